@@ -1,0 +1,1 @@
+"""Probabilistic business-cycle analysis on PyMC."""

@@ -1,0 +1,1 @@
+"""Files and Series in, one validated series out."""

@@ -1,0 +1,1 @@
+"""Comparisons of models, forecasts and samplers."""

@@ -1,0 +1,1 @@
+"""Priors, the scan distribution and the PyMC model."""

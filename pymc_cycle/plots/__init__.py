@@ -1,0 +1,1 @@
+"""Results in, matplotlib axes out. Nothing here computes a statistic."""

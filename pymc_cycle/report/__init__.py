@@ -1,0 +1,1 @@
+"""What the command line writes: the reading, the tables and the page."""

@@ -1,0 +1,1 @@
+"""Step methods, their adaptation, and running chains."""
