@@ -1,0 +1,161 @@
+"""One validated series: what every model is built on."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pymc_cycle.data.coerce import regular_series
+from pymc_cycle.data.frequency import periods_per_year
+from pymc_cycle.data.spans import bounds, covered
+from pymc_cycle.errors import CycleWarning, InputError
+
+MIN_OBSERVATIONS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """A series that is ready to be modelled. Build it with :func:`prepare`.
+
+    Attributes
+    ----------
+    series : pandas.Series
+        Floats on a gap-free PeriodIndex, or on a RangeIndex for undated input. Gaps are NaN;
+        excluded values are still present.
+    excluded : numpy.ndarray
+        True at the dates that the model must not learn from.
+    """
+
+    series: pd.Series
+    excluded: np.ndarray
+
+    @property
+    def values(self) -> np.ndarray:
+        """The values, with NaN at gaps and at excluded dates."""
+        return np.where(self.excluded, np.nan, self.series.to_numpy(dtype=float))
+
+    @property
+    def index(self) -> pd.Index:
+        """The dates, or the labels of an undated series."""
+        return self.series.index
+
+    @property
+    def n(self) -> int:
+        """The length, with gaps and excluded dates."""
+        return len(self.series)
+
+    @property
+    def dated(self) -> bool:
+        """Whether the index holds dates."""
+        return isinstance(self.index, pd.PeriodIndex)
+
+    @property
+    def per_year(self) -> int:
+        """Observations in a year: 12, 4 or 1, and 1 for an undated series."""
+        return periods_per_year(self.index)
+
+    @property
+    def unit(self) -> str:
+        """The unit of cycle lengths: "years" or "observations"."""
+        return "years" if self.dated else "observations"
+
+    @property
+    def name(self) -> str:
+        """The series' name, or "y" if it has none."""
+        return "y" if self.series.name in (None, "") else str(self.series.name)
+
+    def future_index(self, h: int) -> pd.Index:
+        """The ``h`` dates or labels that follow the sample."""
+        first = self.index[-1] + 1
+        return pd.period_range(first, periods=h) if self.dated else pd.RangeIndex(first, first + h)
+
+    def position(self, date: Any) -> int:
+        """The position, from 0, of one date or label of the sample."""
+        first, last = bounds(self.index, date)
+        if last < 0 or first >= self.n:
+            raise InputError(
+                f"{date!r} lies outside the sample, which runs from {self.index[0]} to "
+                f"{self.index[-1]}. Name a date inside it."
+            )
+        if first != last:
+            raise InputError(
+                f"{date!r} covers several observations. Name one, such as "
+                f'"{self.index[max(first, 0)]}".'
+            )
+        return first
+
+
+def prepare(y: Any, exclude: Any = None) -> Observations:
+    """Check a series and put it on a regular index.
+
+    Dates are sorted, skipped dates become gaps and empty ends are trimmed. An index of whole
+    numbers is undated, even if they look like years: use a PeriodIndex for annual data.
+
+    Parameters
+    ----------
+    y : Series, one-column DataFrame, list, array or Observations
+        Monthly, quarterly, annual or undated values.
+    exclude : date, range or list of these, optional
+        Dates to treat as missing. A range is "2020Q2:2021Q2", a slice or a (start, end) tuple,
+        and includes both ends. A coarser date such as "2020" covers all its periods. An undated
+        series takes its index labels.
+
+    Returns
+    -------
+    Observations
+    """
+    if isinstance(y, Observations):
+        if exclude is None:
+            return y
+        observations = Observations(y.series, y.excluded | covered(y.index, exclude))
+    else:
+        series = regular_series(y)
+        observations = Observations(series, covered(series.index, exclude))
+    values = observations.values
+    usable = values[~np.isnan(values)]
+    if len(usable) < MIN_OBSERVATIONS:
+        remedy = "Exclude fewer dates" if observations.excluded.any() else "Use a longer series"
+        raise InputError(
+            f"The series is too short: it has {len(usable)} usable values, and the model needs "
+            f"at least {MIN_OBSERVATIONS}. {remedy}."
+        )
+    if np.ptp(usable) <= 1e-12 * np.abs(usable).max():
+        raise InputError(
+            f"The series is constant at {usable[0]:g}, so it has no cycle. Check that you chose "
+            "the right column."
+        )
+    return observations
+
+
+def warn_if_trending(observations: Observations) -> None:
+    """Warn if the series looks like a trending level rather than a growth rate."""
+    if _is_trending(observations.values, observations.per_year):
+        warnings.warn(
+            f"{observations.name!r} looks like a trending level, and the model describes "
+            "fluctuations around a stable mean. Turn it into growth rates: read the file with "
+            'growth="yoy" (--growth yoy), or use 100 * (y / y.shift('
+            f"{observations.per_year}) - 1).",
+            CycleWarning,
+            stacklevel=3,
+        )
+
+
+def _is_trending(values: np.ndarray, per_year: int) -> bool:
+    known = ~np.isnan(values)
+    if known.sum() < MIN_OBSERVATIONS or values[known].min() <= 0:
+        return False
+    logs = np.log(values)
+    # Changes over a year are free of seasonality.
+    changes = logs[per_year:] - logs[:-per_year]
+    changes = changes[~np.isnan(changes)]
+    if len(changes) < 4 or np.ptp(logs[known]) < 1e-9:
+        return False
+    if abs(np.corrcoef(np.flatnonzero(known), logs[known])[0, 1]) < 0.7:
+        return False
+    # A persistent series can wander far from zero, but not in steps of one sign, nor in steps
+    # that are tiny against a size that no growth rate has.
+    steady = abs(changes.mean()) * np.sqrt(len(changes) / per_year) > 5 * changes.std()
+    smooth = np.median(np.abs(changes - np.median(changes))) < 0.05
+    return bool(steady or (smooth and np.median(values[known]) > 40))
