@@ -2,11 +2,12 @@
 
 import pandas as pd
 
+from pymc_cycle.data.eurostat import eurostat_gdp
 from pymc_cycle.data.frequency import periods_of
 from pymc_cycle.data.growth import growth_rates
 from pymc_cycle.errors import InputError
 
-__all__ = ["us_gdp", "us_macro"]
+__all__ = ["eurostat_gdp", "us_gdp", "us_macro"]
 
 
 def us_gdp() -> pd.Series:

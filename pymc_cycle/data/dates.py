@@ -62,7 +62,7 @@ _TIME = r"(?:(?:t|,? )\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt
 _PATTERNS = [
     (kind, re.compile(pattern, re.ASCII))
     for kind, pattern in [
-        ("Y", rf"(?:yr?|fy ?)?{_YEAR}(?:\.0|-?a1?| ?\[yr\d{{4}}\])?"),
+        ("Y", rf"(?:x|yr?|fy ?)?{_YEAR}(?:\.0|-?a1?| ?\[yr\d{{4}}\])?"),
         ("D", rf"{_YEAR}(?:[-/]|\. ?)(?P<m>\d\d?)(?:[-/]|\. ?)(?P<d>\d\d?)\.?{_TIME}"),
         ("D", rf"{_YEAR}(?P<m>\d\d)(?P<d>\d\d){_TIME}"),
         ("M", rf"{_YEAR}(?:[-/_ ]|{_SEP}mm?)(?P<m>\d\d?)"),
@@ -96,7 +96,12 @@ def fold(text: str) -> str:
 
 def parse_part(text: str) -> tuple[str, int] | None:
     """A quarter or month named without its year: ("Q", 2) for "Q2", ("M", 5) for "May"."""
-    text = fold(text).rstrip(".")
+    return _parse_part(text) if 2 <= len(text) <= 24 else None
+
+
+@lru_cache(maxsize=1 << 12)
+def _parse_part(text: str) -> tuple[str, int] | None:
+    text = _FOOTNOTE.sub("", fold(text)).rstrip(".")
     if text in _MONTHS:
         return "M", _MONTHS[text]
     if match := re.fullmatch(r"m(0?[1-9]|1[0-2])", text):

@@ -57,7 +57,8 @@ def frequency_of(stamps: Sequence[Stamp]) -> str | None:
     if kind == "D" and np.ptp([min(s.day, 28) for s in distinct]) > 6:
         return None
     step = int(np.gcd.reduce(steps))
-    if step == 1 and np.mean(steps == 1) < 1 / 3:
+    few_months = len(distinct) >= 8 and len({s.month for s in distinct}) <= 4
+    if step == 1 and (np.mean(steps == 1) < 1 / 3 or few_months):
         return None
     return {1: "M", 3: "Q", 12: "Y"}.get(step)
 

@@ -71,12 +71,21 @@ def covered(index: pd.Index, dates: Any) -> np.ndarray:
     if start is not None and end is not None and first > last:
         raise InputError(f"The range {start} to {end} runs backwards. Put the earlier date first.")
     if last < 0 or first >= len(index):
+        named = start if start is end else f"{start or '...'} to {end or '...'}"
         raise InputError(
-            f"{dates!r} lies outside the sample, which runs from {index[0]} to {index[-1]}. "
+            f"{named} lies outside the sample, which runs from {index[0]} to {index[-1]}. "
             "Name dates inside it."
         )
     mask[max(first, 0) : last + 1] = True
     return mask
+
+
+def between(data: Any, start: Any, end: Any) -> Any:
+    """The part of a Series or DataFrame from ``start`` to ``end``, without empty ends."""
+    part = data[covered(data.index, slice(start, end))]
+    if part.first_valid_index() is None:
+        raise InputError("There are no values between start and end. Widen the range.")
+    return part.loc[part.first_valid_index() : part.last_valid_index()]
 
 
 def _is_pair(dates: Any) -> bool:

@@ -1,0 +1,11 @@
+"""Read series from files as statistics offices publish them.
+
+The steps, in order: ``files`` (with ``text`` and ``workbook``) gives grids of cells; ``layout``
+finds the dates and turns each grid so that they run down; ``timeline`` dates each row;
+``columns`` lists the series; ``choice`` picks among them; ``assemble`` (with ``numbers`` and
+``resampling``) builds a Series. ``read`` runs them all.
+"""
+
+from pymc_cycle.data.reading.read import read_series, read_table
+
+__all__ = ["read_series", "read_table"]

@@ -1,0 +1,71 @@
+"""Split the rows of a long table into series, by the columns that tell them apart."""
+
+from collections.abc import Hashable, Sequence
+
+from pymc_cycle.data.dates import Stamp, parse_date
+from pymc_cycle.data.reading.words import CALENDAR, says
+
+
+def split_rows(
+    stamps: Sequence[Stamp],
+    cells: dict[int, list[str]],
+    headings: dict[int, str],
+    codes: set[int],
+) -> tuple[list[list[int]], set[int]]:
+    """Groups of positions, and the columns that were needed to form them.
+
+    A column is needed if it separates rows with the same date, or if its heading names a
+    dimension such as the country. ``codes`` are columns of whole numbers, which may be values
+    instead. Labels that are written once for a block of rows are filled into ``cells``.
+    """
+    groups = [0] * len(stamps)
+    repeats = _repeats(stamps, groups)
+    keys = set()
+
+    def order(j: int) -> tuple[bool, bool, bool, bool]:
+        dates = parse_date(cells[j][0]) is not None
+        return not says(headings[j], "dimension"), dates, j in codes, "" in cells[j]
+
+    for j in sorted(cells, key=order):
+        count = len(set(cells[j]))
+        if count == 1 or 2 * count > len(stamps) + 2 or says(headings[j], "attribute", *CALENDAR):
+            continue
+        column = cells[j]
+        if repeats and column[0] and "" in column:
+            filled = _fill_down(column)
+            if _repeats(stamps, _refine(groups, filled)) < _repeats(
+                stamps, _refine(groups, column)
+            ):
+                column = filled
+        finer = _refine(groups, column)
+        left = _repeats(stamps, finer)
+        if j in codes:
+            needed = left < repeats and 6 * count <= len(stamps) and _spans(stamps, finer)
+        else:
+            needed = left < repeats or (says(headings[j], "dimension") and "" not in column)
+        if needed:
+            groups, repeats, cells[j] = finer, left, column
+            keys.add(j)
+    members: dict[int, list[int]] = {}
+    for position, group in enumerate(groups):
+        members.setdefault(group, []).append(position)
+    return list(members.values()), keys
+
+
+def _refine(groups: list[int], cells: Sequence[str]) -> list[int]:
+    numbers: dict[Hashable, int] = {}
+    return [numbers.setdefault(pair, len(numbers)) for pair in zip(groups, cells, strict=True)]
+
+
+def _repeats(stamps: Sequence[Stamp], groups: list[int]) -> int:
+    return len(stamps) - len(set(zip(stamps, groups, strict=True)))
+
+
+def _spans(stamps: Sequence[Stamp], groups: list[int]) -> bool:
+    """Whether the groups run side by side over most dates, as series do and values do not."""
+    return len(stamps) > 0.6 * len(set(groups)) * len(set(stamps))
+
+
+def _fill_down(cells: list[str]) -> list[str]:
+    last = ""
+    return [last := cell or last for cell in cells]

@@ -1,0 +1,175 @@
+"""The public readers."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pymc_cycle.data.growth import check_growth, growth_rates
+from pymc_cycle.data.reading.assemble import assemble
+from pymc_cycle.data.reading.choice import matching, name_series, pick
+from pymc_cycle.data.reading.columns import Candidate, list_series
+from pymc_cycle.data.reading.files import load_grids
+from pymc_cycle.data.reading.grid import quote
+from pymc_cycle.data.reading.layout import find_tables
+from pymc_cycle.data.reading.options import Options
+from pymc_cycle.data.series import Observations, warn_if_trending
+from pymc_cycle.data.spans import between
+from pymc_cycle.errors import InputError
+
+
+def read_series(
+    path: str | os.PathLike[str],
+    select: str | Sequence[str] | None = None,
+    growth: str | None = None,
+    start: Any = None,
+    end: Any = None,
+    *,
+    resample: str | None = None,
+    dayfirst: bool | None = None,
+    decimal: str | None = None,
+    duplicates: str | None = None,
+    encoding: str | None = None,
+) -> pd.Series:
+    """Read one series from a CSV, TSV or xlsx file, as it was downloaded.
+
+    Parameters
+    ----------
+    path : str or path
+        A file of at most 100 MB, also when unpacked. Dates may run down or across.
+    select : str or list of str, optional
+        A column, code, label or sheet, or whole words of one. With several, all must match.
+        Needed when the file holds several series; the error then lists them.
+    growth : {"yoy", "period"}, optional
+        Turn levels into percentage changes on a year earlier, or on the previous period.
+    start, end : date, optional
+        The first and last date to keep, such as "2008" or "2019Q4". Growth is computed first.
+    resample : {"monthly", "quarterly", "annual"}, optional
+        Average more frequent values. If the file also has this frequency, that is used.
+    dayfirst : bool, optional
+        Whether 01/02/2020 is in February. Needed only if the dates leave it open.
+    decimal : {".", ","}, optional
+        The decimal mark. Needed only if the numbers leave it open.
+    duplicates : {"first", "last", "mean"}, optional
+        What to keep when a date has different values. By default that is an error.
+    encoding : str, optional
+        The text encoding, if labels come out garbled.
+
+    Returns
+    -------
+    pandas.Series
+        Floats on a monthly, quarterly or annual PeriodIndex, oldest first, with NaN at gaps.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or can be read in more than one way.
+
+    Examples
+    --------
+    >>> y = read_series("namq_10_gdp.csv", select="Poland", growth="yoy")  # doctest: +SKIP
+    """
+    options = Options(resample, dayfirst, decimal, duplicates)
+    check_growth(growth)
+    terms = _terms(select)
+    with _reading(path) as file:
+        series = assemble(pick(_candidates(file, encoding), terms), options)
+        series = between(growth_rates(series, growth), start, end)
+    if growth is None:
+        warn_if_trending(Observations(series, np.zeros(len(series), dtype=bool)))
+    return series
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    select: str | Sequence[str | Sequence[str]] | None = None,
+    growth: str | None = None,
+    start: Any = None,
+    end: Any = None,
+    *,
+    resample: str | None = None,
+    dayfirst: bool | None = None,
+    decimal: str | None = None,
+    duplicates: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Read several series of one frequency from a file.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    select : str or list, optional
+        Which series to read; all that have values by default. Each item adds every series that
+        it matches, and may itself be a list of terms that must all match.
+    growth, start, end, resample, dayfirst, decimal, duplicates, encoding
+        As in :func:`read_series`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One column for each series, on one PeriodIndex, with NaN where a series has no value.
+    """
+    options = Options(resample, dayfirst, decimal, duplicates)
+    check_growth(growth)
+    items = select if isinstance(select, list | tuple) and select else [select]
+    selections = [_terms(item) for item in items]
+    with _reading(path) as file:
+        candidates = _candidates(file, encoding)
+        chosen = {c.name: c for terms in selections for c in matching(candidates, terms)}
+        columns = {name: growth_rates(assemble(c, options), growth) for name, c in chosen.items()}
+        examples = {series.index.freqstr: name for name, series in columns.items()}
+        if len(examples) > 1:
+            raise InputError(
+                f"The series {' and '.join(map(quote, examples.values()))} differ in frequency. "
+                "Choose some with select (--select), or set resample (--resample)."
+            )
+        first = min(series.index[0] for series in columns.values())
+        last = max(series.index[-1] for series in columns.values())
+        return between(pd.DataFrame(columns, index=pd.period_range(first, last)), start, end)
+
+
+def _terms(select: Any) -> list[str]:
+    if select is None:
+        return []
+    terms = select if isinstance(select, list | tuple) else [select]
+    if not all(isinstance(term, str | int) and str(term).strip() for term in terms):
+        raise InputError(f"select must be a name or a list of names, not {select!r}.")
+    return [str(term).strip() for term in terms]
+
+
+@contextmanager
+def _reading(path: Any) -> Iterator[Path]:
+    """Put the file's name before every error about it."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"path must be the name of a file, not this {type(path).__name__}.")
+    if str(path).startswith(("http://", "https://")):
+        raise InputError(f"{path} is a web address. Download the file, and give its name.")
+    try:
+        yield Path(os.path.expanduser(path))  # noqa: PTH111 (Path's own raises on "~name.csv")
+    except InputError as error:
+        raise InputError(f"{os.fspath(path)}: {error}") from error.__cause__
+
+
+def _candidates(path: Path, encoding: str | None) -> list[Candidate]:
+    grids = load_grids(path, encoding)
+    if not any(grid.columns for grid in grids):
+        raise InputError("The file is empty. Download or save it again.")
+    tables = [table for grid in grids for table in find_tables(grid)]
+    if not tables:
+        raise InputError(
+            "No column or row of dates was found. Write the dates like 2020, 2020-Q1, 2020-01 "
+            "or 2020-01-31, with the values beside or below them."
+        )
+    candidates = [candidate for table in tables for candidate in list_series(*table)]
+    if all(candidate.empty for candidate in candidates):
+        raise InputError(
+            "The file has dates but no numbers beside or below them. Check that it holds the "
+            "values themselves, without units or formulas that were never calculated."
+        )
+    name_series(candidates, path.stem)
+    return candidates
