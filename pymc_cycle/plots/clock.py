@@ -14,6 +14,7 @@ from pymc_cycle.plots.style import Titles
 
 # The signs of change and value in each phase.
 _SIGNS = dict(zip(PHASES, [(1, 1), (-1, 1), (-1, -1), (1, -1)], strict=True))
+_KEY = "Median path, with 30, 60 and 90% ellipses at its last date"
 
 
 def plot_clocks(tracks: list[pd.DataFrame], titles: Titles, ax: Any) -> np.ndarray:
@@ -37,6 +38,8 @@ def plot_clocks(tracks: list[pd.DataFrame], titles: Titles, ax: Any) -> np.ndarr
             color=style.DATA,
         )
         style.label(panel, f"{title}, {track.index[-1]}", "Change", "Value")
+    if ax is None:
+        axes[0].figure.supxlabel(_KEY, fontsize="small")
     return axes
 
 
@@ -49,7 +52,7 @@ def plot_clock_grid(tracks: list[pd.DataFrame], title: str, ax: Any) -> np.ndarr
         _draw(panel, track, reach)
         style.label(panel, str(track.index[-1]))
     if ax is None:
-        axes[0].figure.suptitle(title, fontsize="medium")
+        axes[0].figure.suptitle(f"{title}. {_KEY}", fontsize="medium")
         axes[0].figure.supxlabel("Change", fontsize="small")
         axes[0].figure.supylabel("Value", fontsize="small")
     return axes
@@ -82,8 +85,7 @@ def _draw(ax: Axes, track: pd.DataFrame, reach: np.ndarray) -> None:
 def plot_phases(probabilities: pd.DataFrame, titles: Titles, ax: Any) -> np.ndarray:
     """The four probabilities of each date, stacked."""
     index = probabilities.index
-    x = style.positions(index)
-    edges = np.concatenate([x[:1] - (x[1] - x[0]) / 2, x + (x[1] - x[0]) / 2])
+    edges = style.edges(index)
     axes = style.panels(ax, len(titles), (style.WIDTH, 1.7), sharex=True)
     for panel, (label, title) in zip(axes, titles.items(), strict=True):
         shares = probabilities[label][list(PHASES)].to_numpy()

@@ -178,7 +178,7 @@ class FitPlots(ABC):
         array of Axes
         """
         scalars = choices.scalars(self._posterior, var_names)
-        return parameter_plots.plot_posterior(scalars, self.summary(prob), ax)
+        return parameter_plots.plot_posterior(scalars, self.summary(prob), prob, ax)
 
     def plot_pairs(
         self, var_names: str | Sequence[str] | None = None, *, ax: Any = None
@@ -339,7 +339,7 @@ def plot_projection(
     data = posterior.spec.data
     label, title = choices.series_or_cycle(posterior, cycle)
     fan = prediction.fan(forecast, label)
-    recent = slice(-max(3 * len(forecast.draws), 2 * dependence.default_lags(data)), None)
+    recent = slice(-max(3 * len(forecast.draws), dependence.default_lags(data), 12), None)
     if cycle is None:
         return paths.plot_fan(data.series.iloc[recent], data.values[recent], fan, title, ax)
     past = components.components(posterior, forecast.prob)[label].iloc[recent]

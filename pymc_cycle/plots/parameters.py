@@ -14,7 +14,9 @@ from pymc_cycle.plots import style
 _BLUES = LinearSegmentedColormap.from_list("density", ["#dde8f4", style.MODEL, "#0b2545"])
 
 
-def plot_posterior(scalars: dict[str, np.ndarray], summary: pd.DataFrame, ax: Any) -> np.ndarray:
+def plot_posterior(
+    scalars: dict[str, np.ndarray], summary: pd.DataFrame, prob: float, ax: Any
+) -> np.ndarray:
     """A histogram of each parameter, with its median on its highest-density interval."""
     axes = style.panels(ax, len(scalars), (style.WIDTH / 4, 1.45), columns=4)
     for panel, (name, draws) in zip(axes, scalars.items(), strict=True):
@@ -24,6 +26,9 @@ def plot_posterior(scalars: dict[str, np.ndarray], summary: pd.DataFrame, ax: An
         panel.plot([row["hdi_lower"], row["hdi_upper"]], [0, 0], linewidth=2.5, **marks)
         panel.plot(row["median"], 0, "o", markersize=5, markerfacecolor="white", **marks)
         style.label(panel, name)
+    if ax is None:
+        key = f"Median and {100 * prob:.4g}% HDI"
+        axes[0].figure.supxlabel(key, fontsize="small")
     return axes
 
 
@@ -47,6 +52,8 @@ def plot_pairs(scalars: dict[str, np.ndarray], ax: Any) -> np.ndarray:
         panel.tick_params(labelbottom=bottom, labelleft=left, labelsize="x-small")
         panel.tick_params(axis="x", labelrotation=45)
         style.label(panel, x=names[column] if bottom else "", y=names[row] if left else "")
+    if ax is None:
+        axes[0, 0].figure.align_labels()
     return axes
 
 

@@ -41,8 +41,8 @@ def plot_turning_points(
         chronology = turns.chronology[turns.chronology["cycle"] == label]
         for name, (sign, colour, marker) in _TURNS.items():
             _mark(path, chronology[chronology["turn"] == name], components[label], colour, marker)
-            x, heights = style.positions(index), sign * turns.probabilities[label][name]
-            odds.bar(x, heights, np.diff(x).min(), color=colour, linewidth=0, label=name.title())
+            heights = sign * turns.probabilities[label][name].to_numpy()
+            odds.stairs(heights, style.edges(index), fill=True, color=colour, label=name.title())
         odds.set_ylim(-1, 1)
         odds.set_yticks([-1, -0.5, 0, 0.5, 1], ["1", "0.5", "0", "0.5", "1"])
         style.label(path, title)
@@ -82,7 +82,7 @@ def plot_fan(
 def plot_cycle_fan(
     past: pd.DataFrame, fan: Mapping[float, pd.DataFrame], title: str, ax: Any
 ) -> Axes:
-    """A cycle's recent path, in the widest of the intervals, and then its forecast."""
+    """A cycle's recent path in its interval, and then its forecast."""
     panel = style.panels(ax, 1, (style.WIDTH, 3.2))[0]
     x = style.positions(past.index)
     panel.plot(x, past["median"], color=style.DATA, linewidth=1.2, label="In the sample")
@@ -98,13 +98,17 @@ def _fan(ax: Axes, fan: Mapping[float, pd.DataFrame], origin: pd.Index, last: fl
     """The fan opens from the last value, so that even one date ahead has an area."""
     widest = fan[max(fan)]
     x = style.positions(origin.append(widest.index))
-    ax.plot(x, [last, *widest["median"]], color=style.MODEL, label="Median forecast", zorder=3)
+
+    def opened(path: pd.Series) -> list[float]:
+        return [path.iloc[0] if np.isnan(last) else last, *path]
+
+    ax.plot(x, opened(widest["median"]), color=style.MODEL, label="Median forecast", zorder=3)
     for prob, shade in zip(
         sorted(fan, reverse=True), np.linspace(0.16, 0.5, len(fan)), strict=True
     ):
         # Opaque tints, so that the legend shows the colours that are drawn.
         tint = tuple(1 - shade * (1 - np.array(to_rgb(style.MODEL))))
-        lower, upper = ([last, *fan[prob][end]] for end in ("lower", "upper"))
+        lower, upper = opened(fan[prob]["lower"]), opened(fan[prob]["upper"])
         ax.fill_between(x, lower, upper, color=tint, linewidth=0, label=f"{100 * prob:.4g}%")
     ax.axvline(x[0], color=style.GUIDE, linewidth=0.6, linestyle=":")
     style.time_axis(ax, origin)

@@ -88,6 +88,13 @@ def positions(index: pd.Index) -> np.ndarray:
     return index.to_numpy()
 
 
+def edges(index: pd.Index) -> np.ndarray:
+    """The borders of bars that are centred on the dates."""
+    x = positions(index)
+    half = (x[1] - x[0]) / 2
+    return np.concatenate([x[:1] - half, x + half])
+
+
 def time_axis(ax: Axes, index: pd.Index) -> None:
     ax.margins(x=0.01)
     if isinstance(index, pd.PeriodIndex):
