@@ -57,6 +57,7 @@ _QUARTER_WORD = r"(?:q|t|k|qtr|quarter|quartal|trim|trimestre|kw|kwartal|kv|kvar
 _QUARTER_NUMBER = r"(?P<q>0?[1-4]|iv|i{1,3})(?:st|nd|rd|th|er|e|eme|o)?"
 _QUARTERS = (f"{_QUARTER_WORD}{_SEP}{_QUARTER_NUMBER}", f"{_QUARTER_NUMBER}{_SEP}{_QUARTER_WORD}")
 _NAME = r"(?P<name>[a-z]{3,12})"
+_NUMERAL = f"(?P<numeral>{'|'.join(ROMAN)})"
 _DAY = r"(?P<d>\d\d?)(?:st|nd|rd|th)?"
 _TIME = r"(?:(?:t|,? )\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-][\d:]{2,5})?)?"
 _PATTERNS = [
@@ -65,11 +66,14 @@ _PATTERNS = [
         ("Y", rf"(?:x|yr?|fy ?)?{_YEAR}(?:\.0|-?a1?| ?\[yr\d{{4}}\])?"),
         ("D", rf"{_YEAR}(?:[-/]|\. ?)(?P<m>\d\d?)(?:[-/]|\. ?)(?P<d>\d\d?)\.?{_TIME}"),
         ("D", rf"{_YEAR}(?P<m>\d\d)(?P<d>\d\d){_TIME}"),
-        ("M", rf"{_YEAR}(?:[-/_ ]|{_SEP}mm?)(?P<m>\d\d?)"),
+        ("M", rf"{_YEAR}(?:[-/_: ]|{_SEP}mm?)(?P<m>\d\d?)"),
         ("M", rf"{_YEAR}[.:]?(?P<m>\d\d)"),
         ("M", rf"m?(?P<m>\d\d?)[-/. ]{_YEAR}"),
         *[("Q", f"{_ANY_YEAR}{_SEP}{quarter}\\.?") for quarter in _QUARTERS],
         *[("Q", f"{quarter}{_SEP}{_ANY_YEAR}") for quarter in _QUARTERS],
+        ("M", f"{_YEAR}[-/. ]{_NUMERAL}"),
+        ("M", f"{_NUMERAL}[-/. ]{_YEAR}"),
+        ("Q", f"{_NAME} ?- ?(?P<until>[a-z]{{3,12}}){_SEP}{_YEAR}"),
         ("M", f"{_YEAR}{_SEP}{_NAME}\\.?"),
         ("M", f"{_NAME}{_SEP}{_ANY_YEAR}"),
         ("D", rf"(?P<d>\d\d?)\. ?(?P<m>\d\d?)\. ?{_ANY_YEAR}{_TIME}"),
@@ -136,6 +140,10 @@ def _stamp(kind: str, parts: dict[str, str]) -> Stamp | None:
     month, day = int(parts.get("m", 1)), int(parts.get("d", 1))
     if "name" in parts:
         month = _MONTHS.get(parts["name"], 0)
+        if "until" in parts and (month % 3 != 1 or _MONTHS.get(parts["until"]) != month + 2):
+            return None
+    elif "numeral" in parts:
+        month = ROMAN[parts["numeral"]]
     elif "q" in parts:
         month = 3 * (ROMAN.get(parts["q"]) or int(parts["q"])) - 2
     elif "h" in parts:

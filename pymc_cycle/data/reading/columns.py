@@ -10,7 +10,7 @@ from pymc_cycle.data.dates import Stamp, parse_part
 from pymc_cycle.data.reading.grid import Grid, quote
 from pymc_cycle.data.reading.groups import split_rows
 from pymc_cycle.data.reading.headings import headings_of, nearest_heading
-from pymc_cycle.data.reading.numbers import is_missing, is_number, proven_marks
+from pymc_cycle.data.reading.numbers import is_missing, looks_numeric, proven_marks
 from pymc_cycle.data.reading.timeline import Timeline, read_timeline
 from pymc_cycle.data.reading.words import CALENDAR, says
 from pymc_cycle.errors import InputError
@@ -89,7 +89,7 @@ def list_series(grid: Grid, date_column: int) -> list[Candidate]:
     headings = headings_of(grid, rows[0], date_column, values)
     _check_headed(grid, rows, headings)
     table = Table(grid, timeline, values)
-    series = _by_column(timeline, headings) + [({j: None}, [heading[j]]) for j in blank]
+    series = _by_column(timeline, headings | {j: [heading[j]] for j in blank})
     found = []
     for group in groups:
         labels = {f"{heading[j]}\n{j}": text[j][group[0]] for j in described}
@@ -104,7 +104,7 @@ def _content(cells: list[str]) -> str:
     sample = list(islice((cell for cell in cells if not is_missing(cell)), 500))
     if not sample:
         return "nothing"
-    return "numbers" if 2 * sum(map(is_number, sample)) >= len(sample) else "text"
+    return "numbers" if 2 * sum(map(looks_numeric, sample)) >= len(sample) else "text"
 
 
 def _is_bookkeeping(grid: Grid, heading: str, cells: list[str]) -> bool:

@@ -70,6 +70,12 @@ def make_grid(rows: Iterable[tuple[int, list[str]]], sheet: str, delimiter: str 
     return Grid(columns, numbers, range(1, width + 1), sheet, delimiter)
 
 
+def fill_forward(cells: list[str]) -> list[str]:
+    """Repeat each label over the empty cells after it, as a merged cell means."""
+    last = ""
+    return [last := cell or last for cell in cells]
+
+
 def check_cells(count: int) -> None:
     if count > MAX_CELLS:
         raise InputError(

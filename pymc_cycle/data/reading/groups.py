@@ -1,8 +1,10 @@
 """Split the rows of a long table into series, by the columns that tell them apart."""
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 
-from pymc_cycle.data.dates import Stamp, parse_date
+from pymc_cycle.data.dates import Stamp, fold, parse_date
+from pymc_cycle.data.reading.grid import fill_forward
 from pymc_cycle.data.reading.words import CALENDAR, says
 
 
@@ -18,6 +20,7 @@ def split_rows(
     dimension such as the country. ``codes`` are columns of whole numbers, which may be values
     instead. Labels that are written once for a block of rows are filled into ``cells``.
     """
+    cells.update({j: _one_spelling(column) for j, column in cells.items()})
     groups = [0] * len(stamps)
     repeats = _repeats(stamps, groups)
     keys = set()
@@ -32,15 +35,13 @@ def split_rows(
             continue
         column = cells[j]
         if repeats and column[0] and "" in column:
-            filled = _fill_down(column)
-            if _repeats(stamps, _refine(groups, filled)) < _repeats(
-                stamps, _refine(groups, column)
-            ):
-                column = filled
+            filled = fill_forward(column)
+            column = min(column, filled, key=lambda c: _repeats(stamps, _refine(groups, c)))
         finer = _refine(groups, column)
         left = _repeats(stamps, finer)
         if j in codes:
-            needed = left < repeats and 6 * count <= len(stamps) and _spans(stamps, finer)
+            few = 6 * count <= len(stamps) or says(headings[j], "dimension")
+            needed = left < repeats and few and _spans(stamps, finer)
         else:
             needed = left < repeats or (says(headings[j], "dimension") and "" not in column)
         if needed:
@@ -50,6 +51,16 @@ def split_rows(
     for position, group in enumerate(groups):
         members.setdefault(group, []).append(position)
     return list(members.values()), keys
+
+
+def _one_spelling(cells: list[str]) -> list[str]:
+    """Labels that differ only in case, spacing or a final full stop are one label."""
+    usual: dict[str, str] = {}
+    spelling = {
+        cell: usual.setdefault(fold(cell).rstrip("."), cell)
+        for cell, _ in Counter(cells).most_common()
+    }
+    return [spelling[cell] for cell in cells]
 
 
 def _refine(groups: list[int], cells: Sequence[str]) -> list[int]:
@@ -64,8 +75,3 @@ def _repeats(stamps: Sequence[Stamp], groups: list[int]) -> int:
 def _spans(stamps: Sequence[Stamp], groups: list[int]) -> bool:
     """Whether the groups run side by side over most dates, as series do and values do not."""
     return len(stamps) > 0.6 * len(set(groups)) * len(set(stamps))
-
-
-def _fill_down(cells: list[str]) -> list[str]:
-    last = ""
-    return [last := cell or last for cell in cells]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pymc_cycle.data.reading.grid import Grid
+from pymc_cycle.data.reading.grid import Grid, fill_forward
 from pymc_cycle.data.reading.words import says
 
 _DEPTH = 30
@@ -32,16 +32,11 @@ def headings_of(
             break
         # Headings repeat, so a merged cell further up must tell them apart.
         if i in used:
-            lines[used.index(i)] = _spread(rows[i])
+            lines[used.index(i)] = fill_forward(rows[i])
         elif sum(map(bool, rows[i])) > 1:
-            lines.append(_spread(rows[i]))
+            lines.append(fill_forward(rows[i]))
     return {j: [line[k] for line in lines] for k, j in enumerate(columns)}
 
 
 def _filled(grid: Grid, i: int, columns: Sequence[int]) -> bool:
     return any(grid.columns[j][i] for j in columns)
-
-
-def _spread(cells: list[str]) -> list[str]:
-    last = ""
-    return [last := cell or last for cell in cells]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from pymc_cycle.data.dates import parse_date, parse_part
@@ -62,13 +62,19 @@ def _axis(cells: Sequence[str], position: int) -> Axis | None:
         return None
     stamps = {cell: stamp for cell in set(filled) if (stamp := parse_date(cell))}
     dated = [i for i, cell in enumerate(cells) if cell in stamps]
+    while len(dated) > 1 and _dates_a_title(cells, dated[0], dated[1]):
+        del dated[0]
+    stamps = {cells[i]: stamps[cells[i]] for i in dated}
     inside = [c for c in cells[dated[0] : dated[-1] + 1] if c and c not in stamps]
     if sum(parse_part(cell) is None for cell in inside) > len(dated):
         return None
-    heading = next((cell for cell in reversed(cells[: dated[0]]) if cell), "")
+    # A row of units may lie between the heading and the dates.
+    above = [cell for cell in reversed(cells[: dated[0]]) if cell][:2] or [""]
+    heading = next((cell for cell in above if says(cell, *CALENDAR)), above[0])
     distinct = set(stamps.values())
     alike = max(Counter(stamp.kind for stamp in distinct).values())
-    if alike < 2 and not says(heading, "year"):
+    continued = any(map(parse_part, cells[dated[0] + 1 : dated[0] + 2]))
+    if alike < 2 and not continued and not says(heading, "year"):
         return None
     bare = 2 * sum(map(is_number, stamps)) > len(stamps)
     if bare and not says(heading, *CALENDAR):
@@ -80,6 +86,12 @@ def _axis(cells: Sequence[str], position: int) -> Axis | None:
             return None
     days = any(stamp.kind in "D?" for stamp in distinct)
     return Axis(position, dated[0], heading, len(distinct), bare, days)
+
+
+def _dates_a_title(cells: Sequence[str], i: int, following: int) -> bool:
+    """A day such as "last updated", set apart from the years, quarters or months after it."""
+    own, other = (parse_date(cells[k]) for k in (i, following))
+    return bool(following > i + 1 and own and other and own.kind in "D?" and other.kind not in "D?")
 
 
 def _turn(grid: Grid, header: Axis) -> tuple[Grid, int]:
@@ -103,7 +115,27 @@ def _turn(grid: Grid, header: Axis) -> tuple[Grid, int]:
                 "Keep one table in a file or sheet."
             )
         keep.append(j)
-    return turned.take(keep), 0
+    return _labels_first(turned.take(keep)), 0
+
+
+def _labels_first(grid: Grid) -> Grid:
+    """Labels to the right of the values belong above them, once the table is turned."""
+    dates = grid.columns[0]
+    end = max(i for i, cell in enumerate(dates) if parse_date(cell)) + 1
+    labels = [
+        i
+        for i in range(end, len(dates))
+        if dates[i] and not any(is_number(cell) for cell in grid.row(i)[1:])
+    ]
+    if not labels:
+        return grid
+    first = next(i for i, cell in enumerate(dates) if parse_date(cell))
+    order = [*range(first), *labels, *sorted(set(range(first, len(dates))) - set(labels))]
+    return replace(
+        grid,
+        columns=[[column[i] for i in order] for column in grid.columns],
+        row_numbers=[grid.row_numbers[i] for i in order],
+    )
 
 
 def _side_by_side(grid: Grid, axes: list[Axis], best: Axis) -> list[tuple[Grid, int]]:

@@ -19,6 +19,9 @@ _DRESSED = re.compile(
     r"(?P<digits>[.,]?[0-9](?:[0-9.,]|[\s'’](?=[0-9]{3}))*)(?P<power>[eE][-+]?[0-9]{1,3})?"
     rf"(?P<trailing>-?)\s?[%$€£]?\s*(?:{_FLAG})?"
 )
+_UNSAFE = re.compile(
+    r"\([\d., ]+\)|-?\d[\d., ]*(?:[km]|[bm]n|ml[nd]|mio|mrd|eur|usd|gbp|pln|zł)\.?", re.IGNORECASE
+)
 _FORMS = {
     ".": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:(?:,\d\d)*(?:,\d{3})+|(?:_\d{3})+))(?:\.\d*)?"),
     ",": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:(?:\.\d{3})+|(?:_\d{3})+))(?:,\d+)?"),
@@ -33,6 +36,11 @@ def is_missing(cell: str) -> bool:
 def is_number(cell: str) -> bool:
     """Whether a cell is a number under either decimal mark."""
     return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
+
+
+def looks_numeric(cell: str) -> bool:
+    """Whether a cell is meant as a number, though perhaps one that cannot be read safely."""
+    return is_number(cell) or (len(cell) < 60 and _UNSAFE.fullmatch(cell) is not None)
 
 
 def parse_number(cell: str, decimal: str) -> float | None:

@@ -163,7 +163,7 @@ def _candidates(path: Path, encoding: str | None) -> list[Candidate]:
     if not tables:
         raise InputError(
             "No column or row of dates was found. Write the dates like 2020, 2020-Q1, 2020-01 "
-            "or 2020-01-31, with the values beside or below them."
+            "or 2020-01-31 (not as day numbers like 43861), with the values beside or below them."
         )
     candidates = [candidate for table in tables for candidate in list_series(*table)]
     if all(candidate.empty for candidate in candidates):

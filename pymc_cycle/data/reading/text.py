@@ -5,6 +5,7 @@ import csv
 import io
 import re
 import sys
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
@@ -29,13 +30,15 @@ _CODE_PAGES = {
     "cp850": _WESTERN,
     "mac-roman": _WESTERN,
 }
-_SIGNS = "£€°–—’“”„…\xa0"
+_SIGNS = "£€°–—’“”…\xa0"
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
 
 
 def text_grid(data: bytes, encoding: str | None, name: str = "") -> Grid:
     """The cells of a delimited text file."""
     text = _INVISIBLE.sub("", decode(data, encoding)).rstrip("\0")
+    text = unicodedata.normalize("NFC", text)
     if "\0" in text:
         raise InputError("The file is not text, or is damaged. Save it again as CSV or xlsx.")
     declared = re.match(r'"?sep=([,;|\t])"?[\r\n]', text)
@@ -57,7 +60,12 @@ def decode(data: bytes, encoding: str | None) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode(_code_page(data), errors="replace")
+        text = data.decode("utf-8", errors="surrogateescape")
+    # Mostly good UTF-8 with a few pasted bytes is not a code page.
+    sample = text[:1_000_000]
+    if len(re.findall("[\x80-\ud7ff\ufeff]", sample)) >= len(_STRAY_BYTE.findall(sample)) > 0:
+        return _STRAY_BYTE.sub(lambda m: bytes([ord(m[0]) & 255]).decode("cp1252", "replace"), text)
+    return data.removeprefix(codecs.BOM_UTF8).decode(_code_page(data), errors="replace")
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -68,7 +76,7 @@ def _marked_encoding(data: bytes) -> str | None:
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if head[offset::2].count(0) > len(head) / 4:
             return encoding
-    return "utf-8" if data.startswith(codecs.BOM_UTF8) else None
+    return None
 
 
 def _code_page(data: bytes) -> str:
@@ -89,13 +97,13 @@ def _code_page(data: bytes) -> str:
 
 
 def _find_delimiter(text: str) -> str:
-    """The delimiter that yields the most dates and numbers."""
+    """The delimiter under which the most text is dates and numbers."""
     lines = [line[:2000] for line in text[:500_000].splitlines() if line.strip()][:300]
 
     def score(delimiter: str) -> float:
         rows = (next(csv.reader([x], delimiter=delimiter, skipinitialspace=True)) for x in lines)
         cells = [cell.strip() for row in rows if len(row) > 1 for cell in row]
-        count = sum(is_number(cell) or parse_date(cell) is not None for cell in cells)
+        count = sum(len(cell) for cell in cells if is_number(cell) or parse_date(cell))
         # Spaces also occur inside dates and numbers, so they are the last resort.
         return count / 10 if delimiter == " " else count
 

@@ -54,10 +54,11 @@ def read_timeline(grid: Grid, column: int) -> Timeline:
 def _drop_dated_titles(grid: Grid, stamps: dict[int, Stamp], column: int) -> None:
     """A date that stands apart, above or below the table and without a number, is a note."""
     cells = grid.columns[column]
-    for rows, step in ((list(stamps), 1), (list(stamps)[::-1], -1)):
-        for i in rows[:-1]:
+    for step in (1, -1):
+        for i in list(stamps)[::step][:-1]:
             others = (cell for j, cell in enumerate(grid.row(i)) if j != column)
-            follows = i + step in stamps or not cells[i + step] or parse_part(cells[i + step])
+            merged = stamps[i].kind == "Y" and not cells[i + step]
+            follows = i + step in stamps or merged or parse_part(cells[i + step])
             if follows or any(map(is_number, others)):
                 break
             del stamps[i]
@@ -149,8 +150,10 @@ def _is_stray(cells: list[str], inside: bool) -> bool:
     text = " ".join(cells)
     if inside:
         return not says(text, "total")
-    if any(map(parse_part, cells)):
+    if any(map(parse_part, cells)) or any(_part(cell, "M") for cell in cells[1:]):
+        return True
+    if re.match(r"(?:18|19|20)\d\d[^=]*$", text) and not says(text, "total"):
         return True
     # Above and below the table, only what looks like an attempt at a date counts.
     words = re.findall(r"[^\W\d]{4,}", text)
-    return bool(re.search(r"\d\d", text)) and all(map(parse_part, words))
+    return bool(re.search(r"^\d\d?[-/.]\d|(?:18|19|20)\d\d", text)) and all(map(parse_part, words))

@@ -27,6 +27,11 @@ def read_values(candidate: Candidate, decimal: str | None) -> np.ndarray:
                     f"{place} does not use the decimal mark {decimal!r}. Write all numbers one "
                     "way, or set decimal (--decimal)."
                 )
+            if text.startswith("(") and is_number(text.strip("()")):
+                raise InputError(
+                    f"{place} is in brackets, which mark a negative number in accounts and an "
+                    "unreliable one in statistics. Write it with a minus sign or without brackets."
+                )
             raise InputError(
                 f"{place} is not a number. Correct it, or empty the cell to make it a gap."
             )
