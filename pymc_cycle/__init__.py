@@ -1,1 +1,90 @@
-"""Probabilistic business-cycle analysis on PyMC."""
+"""Probabilistic business-cycle analysis on PyMC.
+
+Start with `CycleModel`, or build your own PyMC model on `StochasticCycle`.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+# Names load on first use, so that the command line answers before PyMC is imported.
+_HOMES = {
+    "api": ("CycleModel", "load"),
+    "data.periodogram": ("periodogram", "periodogram_peaks", "suggest_periods"),
+    "data.reading": ("read_series", "read_table"),
+    "errors": ("ConvergenceWarning", "CycleWarning", "InputError"),
+    "evaluation.backtest": ("backtest",),
+    "evaluation.samplers": ("compare_samplers",),
+    "evaluation.selection": ("select",),
+    "model.distribution": ("StochasticCycle",),
+    "model.families": ("Gamma", "HalfNormal", "Normal", "ScaledBeta"),
+    "model.priors": ("Priors",),
+    "process.simulation": ("simulate",),
+    "results": ("CycleFit",),
+    "sampling.block_metropolis": ("BlockMetropolis",),
+    "sampling.conjugate": ("ConjugatePrecision",),
+    "sampling.tempered": ("TemperedMetropolis",),
+}
+_MODULES = {"datasets": "data.datasets", "theory": "process.theory"}
+
+if TYPE_CHECKING:
+    from pymc_cycle.api import CycleModel, load
+    from pymc_cycle.data import datasets
+    from pymc_cycle.data.periodogram import periodogram, periodogram_peaks, suggest_periods
+    from pymc_cycle.data.reading import read_series, read_table
+    from pymc_cycle.errors import ConvergenceWarning, CycleWarning, InputError
+    from pymc_cycle.evaluation.backtest import backtest
+    from pymc_cycle.evaluation.samplers import compare_samplers
+    from pymc_cycle.evaluation.selection import select
+    from pymc_cycle.model.distribution import StochasticCycle
+    from pymc_cycle.model.families import Gamma, HalfNormal, Normal, ScaledBeta
+    from pymc_cycle.model.priors import Priors
+    from pymc_cycle.process import theory
+    from pymc_cycle.process.simulation import simulate
+    from pymc_cycle.results import CycleFit
+    from pymc_cycle.sampling.block_metropolis import BlockMetropolis
+    from pymc_cycle.sampling.conjugate import ConjugatePrecision
+    from pymc_cycle.sampling.tempered import TemperedMetropolis
+
+__all__ = [
+    "BlockMetropolis",
+    "ConjugatePrecision",
+    "ConvergenceWarning",
+    "CycleFit",
+    "CycleModel",
+    "CycleWarning",
+    "Gamma",
+    "HalfNormal",
+    "InputError",
+    "Normal",
+    "Priors",
+    "ScaledBeta",
+    "StochasticCycle",
+    "TemperedMetropolis",
+    "backtest",
+    "compare_samplers",
+    "datasets",
+    "load",
+    "periodogram",
+    "periodogram_peaks",
+    "read_series",
+    "read_table",
+    "select",
+    "simulate",
+    "suggest_periods",
+    "theory",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return importlib.import_module(f"{__name__}.{_MODULES[name]}")
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -34,7 +34,7 @@ class Parameters:
     def __len__(self) -> int:
         return len(self.a)
 
-    def take(self, draws: np.ndarray | slice) -> "Parameters":
+    def take(self, draws: np.ndarray | list[int]) -> "Parameters":
         """Select or repeat draws."""
         return Parameters(**{f.name: getattr(self, f.name)[draws] for f in fields(self)})
 

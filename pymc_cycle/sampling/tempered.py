@@ -1,0 +1,116 @@
+"""`TemperedMetropolis`: the tempered chain as a PyMC step method."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+import pymc as pm
+
+from pymc_cycle.errors import InputError
+from pymc_cycle.model.build import specification_of
+from pymc_cycle.model.specification import DIMS, Specification, whole_number
+from pymc_cycle.sampling.base import Point, Stats, Step
+from pymc_cycle.sampling.chain import TemperedChain, rates
+from pymc_cycle.sampling.target import make_target, positions, to_parameters
+
+
+class TemperedMetropolis(Step):
+    """Parallel tempering in compiled code, for the model that a `CycleModel` builds.
+
+    Each chain runs 32 walkers at temperatures from the posterior up to the prior. They start
+    from independent prior draws, whatever the initial point. The temperatures and proposals
+    are adapted while tuning and then frozen. `CycleModel.fit` runs the same chains, and
+    lengthens them until they converge; ``pm.sample`` runs the length that you ask for.
+
+    Parameters
+    ----------
+    vars : list of TensorVariable, optional
+        All the model's free variables, which is the default.
+    sweeps : int, default 100
+        Sweeps of all temperatures for each draw.
+    model : pymc.Model, optional
+        A ``CycleModel.pymc_model``; by default the model in context.
+    initial_point, compile_kwargs, rng, blocked : optional
+        As for PyMC's own step methods.
+
+    Raises
+    ------
+    InputError
+        If the model has variables, potentials or priors that the kernel does not know.
+
+    Notes
+    -----
+    Its statistics cover the sweeps of each draw: ``acceptance`` at the coldest temperature,
+    ``swap_rate`` between neighbours, and ``round_trips`` from posterior to prior and back.
+    """
+
+    name = "tempered_metropolis"
+    stats_dtypes_shapes: ClassVar = {
+        "acceptance": (np.float64, []),
+        "swap_rate": (np.float64, []),
+        "round_trips": (np.int64, []),
+    }
+
+    def __init__(
+        self,
+        vars: Sequence[Any] | None = None,
+        *,
+        sweeps: int = 100,
+        model: pm.Model | None = None,
+        initial_point: Point | None = None,
+        compile_kwargs: dict | None = None,
+        rng: Any = None,
+        blocked: bool = True,
+    ) -> None:
+        model = pm.modelcontext(model)
+        spec = kernel_specification(model)
+        super().__init__(model.free_RVs if vars is None else vars, model, rng)
+        if set(self.vars) != set(model.value_vars):
+            raise InputError(
+                "TemperedMetropolis moves all the model's variables together. Leave out vars, "
+                "or use pc.BlockMetropolis for some of them."
+            )
+        self.sweeps = whole_number("sweeps", sweeps, 1)
+        self.target = make_target(spec)
+        self.places = {
+            model.rvs_to_values[model[spec.free_name(name)]].name: (
+                where if name in DIMS else where.start
+            )
+            for name, where in positions(spec).items()
+        }
+
+    def step(self, point: Point) -> tuple[Point, Stats]:
+        """Run the sweeps of one draw."""
+        if self.chain is None:
+            self.chain = TemperedChain(self.target, self.rng)
+        chain = self.chain
+        before = chain.ladder.counters.copy()
+        z, omega, counters, _ = (field[0] for field in chain.advance(1, self.sweeps, self.rng))
+        if self.tune and chain.sweeps_since_adapting >= chain.sweeps / 2:
+            chain.adapt(self.rng)
+        # PyMC's log and interval transforms are ours, but for the units.
+        natural = to_parameters(self.target, z)
+        values = {"omega_log__": np.log(omega)}
+        for name, where in self.places.items():
+            value = z[where] if name.endswith("_interval__") else natural[where]
+            values[name] = np.log(value) if name.endswith("_log__") else value
+        stats = rates(counters - before)
+        return {name: np.asarray(values[name]) for name in point}, [stats]
+
+    def stop_tuning(self) -> None:
+        """Learn from the last, unfinished round if it is long enough, and freeze."""
+        if self.tune and self.chain and self.chain.sweeps_since_adapting > self.chain.sweeps / 4:
+            self.chain.adapt(self.rng)
+        self.tune = False
+
+
+def kernel_specification(model: pm.Model) -> Specification:
+    """The specification whose kernel has exactly this model's posterior, or else an error."""
+    spec = specification_of(model)
+    if spec is None:
+        raise InputError(
+            "The tempered sampler knows only the model that CycleModel builds, and this one has "
+            "other variables, potentials or priors. Use pc.BlockMetropolis with "
+            'pc.ConjugatePrecision, which is fit(sampler="paper"), or pm.NUTS.'
+        )
+    return spec

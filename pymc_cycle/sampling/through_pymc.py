@@ -1,0 +1,58 @@
+"""The samplers that ``pm.sample`` runs: the paper's scheme, NUTS and DEMetropolisZ."""
+
+import importlib.util
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import xarray as xr
+
+from pymc_cycle.errors import InputError
+from pymc_cycle.model.compat import dataset
+from pymc_cycle.model.specification import Specification
+from pymc_cycle.sampling.block_metropolis import BlockMetropolis
+from pymc_cycle.sampling.conjugate import ConjugatePrecision
+from pymc_cycle.sampling.starts import dispersed_starts
+from pymc_cycle.sampling.symmetry import identify
+
+
+def sample_with_pymc(
+    spec: Specification, model: pm.Model, sampler: str, *, chains: int, seed: int, **options: Any
+) -> tuple[xr.Dataset, xr.Dataset]:
+    """The posterior and the sampler's statistics. Unknown options go to ``pm.sample``."""
+    options.setdefault("nuts_sampler", "pymc")
+    if options["nuts_sampler"] == "nutpie" and not importlib.util.find_spec("nutpie"):
+        raise InputError('nutpie is not installed. Install the "nutpie" extra, or leave it out.')
+    if options["nuts_sampler"] == "pymc":  # nutpie picks its own dispersed starts
+        options.setdefault("initvals", dispersed_starts(spec, chains, np.random.default_rng(seed)))
+        options.setdefault("init", "adapt_diag")
+    common = {"model": model, "compile_kwargs": options.get("compile_kwargs")}
+    if sampler == "paper":
+        walk = {"df": options.pop("df")} if "df" in options else {}
+        blocks = [_variables(spec, model, block) for block in options.pop("blocks", ())]
+        others = [variable for variable in model.free_RVs if variable.name != "omega"]
+        options["step"] = [
+            ConjugatePrecision([model["omega"]], **common),
+            BlockMetropolis(others, blocks=blocks, **walk, **common),
+        ]
+    elif sampler == "demetropolisz":
+        options["step"] = pm.DEMetropolisZ(**common)
+    # Convergence is judged afterwards, once the phases are comparable between chains.
+    idata = pm.sample(
+        model=model, chains=chains, random_seed=seed, compute_convergence_checks=False, **options
+    )
+    posterior = dataset(idata, "posterior")
+    transformed = [name for name in posterior if str(name).endswith("__")]
+    return identify(spec, posterior.drop_vars(transformed)), dataset(idata, "sample_stats")
+
+
+def _variables(spec: Specification, model: pm.Model, block: Sequence[str]) -> list[Any]:
+    free = {variable.name: variable for variable in model.free_RVs if variable.name != "omega"}
+    names = [spec.free_name("rho" if name == "phi" else name) for name in block]
+    if isinstance(block, str) or not set(names) <= set(free):
+        raise InputError(
+            f"blocks must be lists of names from {list(free)}, such as [['lam', 'p'], ['a']]; "
+            f"got the block {block!r}."
+        )
+    return [free[name] for name in names]
