@@ -4,6 +4,7 @@ import json
 import zipfile
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -49,8 +50,9 @@ class Checkpoint:
         """The saved result, or None if it is absent or damaged and so has to be fitted again."""
         try:
             with (self.folder / f"{key}.npz").open("rb") as file, np.lib.npyio.NpzFile(file) as npz:
-                arrays = dict(npz)
-            return Prediction(**{name: x if x.ndim else x.item() for name, x in arrays.items()})
+                arrays: dict[str, Any] = dict(npz)
+            arrays |= {name: x.item() for name, x in arrays.items() if not x.ndim}
+            return Prediction(**arrays)
         except (OSError, EOFError, ValueError, TypeError, RuntimeError, zipfile.BadZipFile):
             return None
 
