@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from pymc_cycle import storage
 from pymc_cycle.analysis import clock, components, prediction
 from pymc_cycle.analysis.bands import Label
 from pymc_cycle.analysis.diagnosis import diagnose
@@ -334,6 +335,4 @@ class CycleFit(FitPlots):
         overwrite : bool, default False
             Whether to replace a file that is already there.
         """
-        from pymc_cycle.storage import write
-
-        write(path, self.model.spec, self.idata, self.run, overwrite=overwrite)
+        storage.write(path, self.model.spec, self.idata, self.run, overwrite=overwrite)

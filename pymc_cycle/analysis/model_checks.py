@@ -125,6 +125,8 @@ def _weak_cycle(posterior: Posterior, j: int) -> Iterator[Finding]:
         reason = "it is no larger than a wave fitted to noise could be"
     elif path.var(axis=0).sum() > (path.mean(axis=0) ** 2).sum():
         reason = "the uncertainty of its path is larger than the path itself"
+    elif np.median(_roughness(posterior, j)) > 0.5:
+        reason = "its path jumps from date to date, more like noise than like a wave"
     else:
         return
     yield Finding(
@@ -133,6 +135,13 @@ def _weak_cycle(posterior: Posterior, j: int) -> Iterator[Finding]:
         "phases or turning points.",
         f"Try cycles={spec.cycles - 1} or other bands in periods=, or compare with pc.select(y).",
     )
+
+
+def _roughness(posterior: Posterior, j: int) -> np.ndarray:
+    """For each draw, 0 if the cycle is a sine of its own frequency, and 1 if it is white noise."""
+    path, weight = posterior.paths.cycles[..., j], 2 * np.cos(posterior.parameters.lam[:, j])
+    beyond_sine = path[:, 2:] - weight[:, None] * path[:, 1:-1] + path[:, :-2]
+    return (beyond_sine**2).mean(axis=1) / ((2 + weight**2) * (path**2).mean(axis=1))
 
 
 def _band_edge(posterior: Posterior, j: int) -> Iterator[Finding]:

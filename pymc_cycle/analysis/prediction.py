@@ -68,11 +68,16 @@ def forecast(
     )
 
 
-def fan(forecast: Projection, label: Label) -> dict[float, pd.DataFrame]:
-    """Nested bands of the "series" or of a cycle, out to the forecast's own probability."""
-    draws = forecast.draws if label == "series" else forecast.cycle_draws[label]
+def fan(forecast: Projection, posterior: Posterior, label: Label) -> dict[float, pd.DataFrame]:
+    """Nested bands of the "series" or of a cycle, opening from the sample's last date."""
+    if label == "series":
+        past, future = posterior.paths.y, forecast.draws
+    else:
+        past, future = by_cycle(posterior.paths.cycles)[label], forecast.cycle_draws[label]
+    draws = np.column_stack([past[:, -1], future.to_numpy().T])
+    index = posterior.spec.data.index[-1:].append(future.index)
     probs = [prob for prob in (0.5, 0.8) if prob < forecast.prob] + [forecast.prob]
-    return {prob: bands(draws.to_numpy().T, draws.index, prob) for prob in probs}
+    return {prob: bands(draws, index, prob) for prob in probs}
 
 
 def impulse_response(

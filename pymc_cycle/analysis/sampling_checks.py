@@ -68,7 +68,7 @@ def _more_work(posterior: Posterior, sampler: str) -> str:
     easier += ["level=True"] if spec.cycles and not spec.level else []
     if spec.cycles and spec.priors.gain_limit is None:
         easier.append("priors=pc.Priors(gain_limit=3)")
-    model = f", or make the posterior easier with {' or '.join(easier)}" if easier else ""
+    model = f", or make the posterior easier ({'; '.join(easier)})" if easier else ""
     return f"Allow more work with fit(max_sweeps=...){model}."
 
 

@@ -36,11 +36,12 @@ def summary(scalars: dict[str, np.ndarray], convergence: pd.DataFrame, prob: flo
 
 def modes(values: np.ndarray, ess: float) -> tuple[float, float]:
     """The highest mode, and the next if its dip is beyond Monte Carlo noise; otherwise NaN."""
-    low, high = np.quantile(values, [0.001, 0.999])
+    low, high = np.quantile(values, [0.001, 0.999], method="nearest")
     if high - low <= 1e-12 * abs(high):
         return float(low), np.nan
     size = float(np.fmin(ess, len(values)))
-    spread = min(values.std(), stats.iqr(values, scale="normal") or np.inf)
+    # The shortest half measures the main peak, where the sd would measure the gap between peaks.
+    spread = np.ptp(hdi(values, 0.5)) / (2 * stats.norm.ppf(0.75)) or values.std()
     bandwidth = 0.9 * spread * size**-0.2  # Silverman's rule, on the effective sample
     heights, edges = np.histogram(values, _BINS, (low, high), density=True)
     # Reflection keeps a mode that lies on a bound of the prior in its place.

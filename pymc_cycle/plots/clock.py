@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from pymc_cycle.analysis.clock import ELLIPSES, PHASES, ellipse
@@ -35,7 +36,7 @@ def plot_clocks(tracks: list[pd.DataFrame], titles: Titles, ax: Any) -> np.ndarr
             textcoords="offset points",
             ha="center",
             size="x-small",
-            color=style.DATA,
+            path_effects=[withStroke(linewidth=2, foreground="white")],
         )
         style.label(panel, f"{title}, {track.index[-1]}", "Change", "Value")
     if ax is None:

@@ -338,7 +338,7 @@ def plot_projection(
 ) -> Axes:
     data = posterior.spec.data
     label, title = choices.series_or_cycle(posterior, cycle)
-    fan = prediction.fan(forecast, label)
+    fan = prediction.fan(forecast, posterior, label)
     recent = slice(-max(3 * len(forecast.draws), dependence.default_lags(data), 12), None)
     if cycle is None:
         return paths.plot_fan(data.series.iloc[recent], data.values[recent], fan, title, ax)

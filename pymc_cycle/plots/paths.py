@@ -43,13 +43,16 @@ def plot_turning_points(
             _mark(path, chronology[chronology["turn"] == name], components[label], colour, marker)
             heights = sign * turns.probabilities[label][name].to_numpy()
             odds.stairs(heights, style.edges(index), fill=True, color=colour, label=name.title())
-        odds.set_ylim(-1, 1)
-        odds.set_yticks([-1, -0.5, 0, 0.5, 1], ["1", "0.5", "0", "0.5", "1"])
+        highest = turns.probabilities[label].to_numpy().max()
+        top = next(top for top in (0.1, 0.2, 0.5, 1) if highest <= top)
+        odds.set_ylim(-top, top)
+        odds.set_yticks([-top, 0, top], [f"{top:g}", "0", f"{top:g}"])
         style.label(path, title)
         style.label(odds, y="Probability")
         for panel in (path, odds):
             style.zero_line(panel)
             style.time_axis(panel, index)
+            panel.set_xlim(*style.edges(index)[[0, -1]])  # date intervals may run on
     style.legend(axes[-1])
     return axes
 
@@ -73,7 +76,7 @@ def plot_fan(
     """Recent data, and then the forecast's intervals for each probability in ``fan``."""
     panel = style.panels(ax, 1, (style.WIDTH, 3.2))[0]
     style.observed(panel, past, used)
-    _fan(panel, fan, past.index[-1:], used[-1])
+    _fan(panel, fan)
     style.label(panel, title)
     style.legend(panel)
     return panel
@@ -88,27 +91,21 @@ def plot_cycle_fan(
     panel.plot(x, past["median"], color=style.DATA, linewidth=1.2, label="In the sample")
     panel.fill_between(x, past["lower"], past["upper"], color=style.GUIDE, alpha=0.25, linewidth=0)
     style.zero_line(panel)
-    _fan(panel, fan, past.index[-1:], past["median"].iloc[-1])
+    _fan(panel, fan)
     style.label(panel, title)
     style.legend(panel)
     return panel
 
 
-def _fan(ax: Axes, fan: Mapping[float, pd.DataFrame], origin: pd.Index, last: float) -> None:
-    """The fan opens from the last value, so that even one date ahead has an area."""
-    widest = fan[max(fan)]
-    x = style.positions(origin.append(widest.index))
-
-    def opened(path: pd.Series) -> list[float]:
-        return [path.iloc[0] if np.isnan(last) else last, *path]
-
-    ax.plot(x, opened(widest["median"]), color=style.MODEL, label="Median forecast", zorder=3)
-    for prob, shade in zip(
-        sorted(fan, reverse=True), np.linspace(0.16, 0.5, len(fan)), strict=True
-    ):
+def _fan(ax: Axes, fan: Mapping[float, pd.DataFrame]) -> None:
+    median = fan[max(fan)]["median"]
+    x = style.positions(median.index)
+    ax.plot(x, median, color=style.MODEL, label="Median forecast", zorder=3)
+    shades = np.linspace(0.16, 0.5, len(fan))
+    for prob, shade in zip(sorted(fan, reverse=True), shades, strict=True):
         # Opaque tints, so that the legend shows the colours that are drawn.
         tint = tuple(1 - shade * (1 - np.array(to_rgb(style.MODEL))))
-        lower, upper = opened(fan[prob]["lower"]), opened(fan[prob]["upper"])
-        ax.fill_between(x, lower, upper, color=tint, linewidth=0, label=f"{100 * prob:.4g}%")
+        ends = fan[prob]["lower"], fan[prob]["upper"]
+        ax.fill_between(x, *ends, color=tint, linewidth=0, label=f"{100 * prob:.4g}%")
     ax.axvline(x[0], color=style.GUIDE, linewidth=0.6, linestyle=":")
-    style.time_axis(ax, origin)
+    style.time_axis(ax, median.index)

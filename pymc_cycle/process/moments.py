@@ -46,11 +46,9 @@ def spectral_density(parameters: Parameters, frequencies: np.ndarray) -> np.ndar
         )
         decay = lam**2 * (x.alpha_P**2 / x.omega)[:, None] / 2
         sums = -(a**2 + covariance[:, :1])  # lag 0 is in both one-sided sums
-        for sign in (1, -1):
-            exponent = 1j * (lam + sign * frequencies) - decay
-            z, gap = np.exp(exponent), -np.expm1(exponent)
-            line = gap == 0  # a cycle without phase noise, at its own frequency
-            geometric = np.where(line, np.inf, (limit / np.where(line, 1, gap)).real)
+        for z in (np.exp(1j * lam - decay) * side for side in (turn, turn.conj())):
+            line = np.abs(1 - z) < 1e-14  # a cycle without phase noise, at its own frequency
+            geometric = np.where(line, np.inf, (limit / np.where(line, 1, 1 - z)).real)
             geometric = np.where(q * a == 0, 0, geometric)
             sums = sums + geometric + (_polynomial(numerator, z) / _polynomial(denominator, z)).real
         total += q**2 / 2 * sums

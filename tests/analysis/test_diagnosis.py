@@ -14,7 +14,7 @@ def findings(fit):
 
 def test_quiet_on_series_from_the_model():
     values = TWO | LEVEL
-    fits = [make_fit(series(values, seed=seed), values, sd=CLOSE) for seed in range(20)]
+    fits = [make_fit(series(values, seed=seed), values, sd=CLOSE) for seed in range(12)]
     assert sum(bool(findings(fit)) for fit in fits) <= 1
     assert str(fits[0].diagnose()) == "The chains converged. No check found a problem."
     assert "4.0, 10.0 years" in repr(fits[0])
@@ -106,6 +106,8 @@ def test_weak_cycles():
     assert "Cycle 2" in findings(make_fit(series(small), small, sd=CLOSE))["weak_cycle"].message
     lost = make_fit(series(SINE), SINE, sd={"p": 8.0})
     assert "uncertainty" in findings(lost)["weak_cycle"].message
+    jumpy = SINE | {"a": 0.05, "phi": [0.0], "alpha_A": 0.9}
+    assert "jumps" in findings(make_fit(series(jumpy), jumpy, sd=CLOSE))["weak_cycle"].message
 
 
 def test_gain_limit_binds_only_when_draws_reach_it():

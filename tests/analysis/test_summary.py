@@ -36,6 +36,12 @@ def test_noise_makes_no_second_mode(shape):
     assert np.isfinite(seconds).sum() <= 1
 
 
+def test_sharp_mode_near_a_bound_is_not_smoothed_onto_it():
+    rng = np.random.default_rng(0)
+    values = np.concatenate([rng.normal(6.7, 0.2, 2200), rng.uniform(6, 20, 1800)])
+    assert modes(values, 400)[0] == pytest.approx(6.7, abs=0.1)
+
+
 def test_mode_on_a_bound_stays_there():
     assert modes(np.random.default_rng(0).exponential(size=4000), 4000)[0] < 0.05
 
@@ -48,3 +54,10 @@ def test_chains_that_never_moved_are_still_summarised():
 def test_bad_probability_is_refused(prob):
     with pytest.raises(InputError, match="between 0 and 1"):
         make_fit(series(TWO), TWO, sd=0.01).summary(prob)
+
+
+@pytest.mark.parametrize("draws", [1, 2])
+def test_a_trial_run_of_very_few_draws_is_summarised(draws):
+    table = make_fit(series(TWO), TWO, sd=0.01, chains=1, draws=draws).summary()
+    assert table.loc["a", "mode"] == pytest.approx(2, abs=0.1)
+    assert table["r_hat"].isna().all()

@@ -92,7 +92,7 @@ def test_lines_are_the_results_at_their_dates(fit):
 
     forecast = fit.forecast(4)
     median = next(line for line in forecast.plot().lines if line.get_label() == "Median forecast")
-    np.testing.assert_array_equal(median.get_ydata()[1:], forecast.series["median"])
+    np.testing.assert_array_equal(np.asarray(median.get_ydata())[1:], forecast.series["median"])
 
 
 def test_names_stay_text():
