@@ -1,1 +1,1 @@
-"""What the command line writes: the reading, the tables and the page."""
+"""A fit for people to read: a few sentences, CSV tables, figures and one HTML page."""

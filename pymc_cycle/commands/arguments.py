@@ -1,0 +1,180 @@
+"""The grammar of the command line."""
+
+import argparse
+import math
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NoReturn
+
+from pymc_cycle import __version__
+
+MAX_HORIZON = 240
+_READER = ("growth", "start", "end", "resample", "dayfirst", "decimal", "duplicates", "encoding")
+_EXIT_CODES = (
+    "Exit codes: 0 done, 1 error, 2 wrong usage, 3 written but not converged, "
+    "4 some fits of a backtest failed, 130 interrupted."
+)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"Error: {message}. See {self.prog} --help.\n")
+
+
+def parser() -> argparse.ArgumentParser:
+    """The parser of all the commands."""
+    top = _Parser(
+        prog="pymc-cycle",
+        description="Find the cycles in an economic series, their present phase and next turn.",
+        epilog=f"Start with: pymc-cycle demo. {_EXIT_CODES}",
+    )
+    top.add_argument("--version", action="version", version=f"pymc-cycle {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose, usage, fill in (
+        ("demo", "fit US GDP growth and write the figures and a report", "", _demo),
+        ("fit", "fit a series from a file and write a report", "FILE --out DIR ", _fit),
+        ("report", "write the report and tables of a saved fit", "FIT ", _report),
+        ("backtest", "score past forecasts against simpler models", "FILE --out DIR ", _backtest),
+    ):
+        command = commands.add_parser(
+            name,
+            help=purpose,
+            description=f"{purpose[0].upper()}{purpose[1:]}.",
+            usage=f"%(prog)s {usage}[options]",
+            epilog=_EXIT_CODES,
+            allow_abbrev=False,
+        )
+        fill(command)
+    return top
+
+
+def reader_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The flags that go to the reader as they are."""
+    return {name: getattr(args, name) for name in _READER}
+
+
+def _demo(command: argparse.ArgumentParser) -> None:
+    _output(command, "the folder (default: pymc-cycle-demo, or the next free name)")
+    _work(command, seed=False)
+
+
+def _fit(command: argparse.ArgumentParser) -> None:
+    _output(command, "the folder for the saved fit, the tables and report.html", required=True)
+    _horizon(command, "dates to forecast (default: two years, and at least 4)")
+    _input(command, "the series: a column, code or label; several terms must all match")
+    _model(command, "the data choose among 0 to 2 cycles, with and without the level.")
+    add = _work(command)
+    samplers = "tempered", "paper", "nuts", "demetropolisz"
+    add("--sampler", choices=samplers, default="tempered", help="default: tempered")
+    add("--draws", type=_whole(1), metavar="N", help="draws kept from each of the four chains")
+
+
+def _report(command: argparse.ArgumentParser) -> None:
+    command.add_argument("fit", type=_path, metavar="FIT", help="a saved fit, or its folder")
+    _output(command, "a folder (default: the fit's), or a name ending in .html for the page alone")
+    _horizon(command, "dates to forecast (default: two years, and at least 4)")
+
+
+def _backtest(command: argparse.ArgumentParser) -> None:
+    _output(command, "the folder for the tables; an interrupted run resumes from it", required=True)
+    _horizon(command, "dates to forecast from each origin (default: 8)", default=8)
+    command.add_argument(
+        "--origins", type=_whole(1), default=6, metavar="N", help="forecast origins (default: 6)"
+    )
+    _input(command, "series that match all these terms; repeat it to add others (default: all)")
+    _model(command, "there are two cycles and a level.")
+    _work(command, cores=False)
+
+
+def _output(command: argparse.ArgumentParser, purpose: str, required: bool = False) -> None:
+    command.add_argument("--out", type=_path, required=required, metavar="DIR", help=purpose)
+    command.add_argument("--overwrite", action="store_true", help="replace earlier results there")
+
+
+def _horizon(command: argparse.ArgumentParser, purpose: str, default: int | None = None) -> None:
+    kind = _whole(1, MAX_HORIZON)
+    command.add_argument("--horizon", type=kind, default=default, metavar="H", help=purpose)
+
+
+def _input(command: argparse.ArgumentParser, select: str) -> None:
+    command.add_argument("file", metavar="FILE", help="a CSV, TSV or xlsx file, as downloaded")
+    add = command.add_argument_group("reading the file").add_argument
+    add("--select", nargs="+", action="append", metavar="TERM", help=select)
+    add("--growth", choices=("yoy", "period"), help="turn levels into growth rates")
+    add("--start", metavar="DATE", help="the first date to keep, such as 2008 or 2008Q2")
+    add("--end", metavar="DATE", help="the last date to keep")
+    add("--resample", choices=("monthly", "quarterly", "annual"), help="average finer values")
+    add("--dayfirst", action=argparse.BooleanOptionalAction, help="is 01/02/2020 in February?")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
+    add("--duplicates", choices=("first", "last", "mean"), help="what to keep of a repeated date")
+    add("--encoding", metavar="NAME", help="the text encoding, if labels come out garbled")
+
+
+def _model(command: argparse.ArgumentParser, default: str) -> None:
+    about = f"Without --cycles, --periods or --paper, {default}"
+    add = command.add_argument_group("model", about).add_argument
+    add("--cycles", type=_whole(0), metavar="K", help="the number of cycles")
+    several: dict[str, Any] = {"nargs": "+", "action": "extend"}
+    add("--periods", type=_band, metavar="BAND", **several, help="years for each cycle: 2-6 6-20")
+    add("--paper", action="store_true", help="the paper's priors, made for Polish GDP growth")
+    add(
+        "--level",
+        action=argparse.BooleanOptionalAction,
+        help="a state for persistent movements (default: none with --cycles, --periods or --paper)",
+    )
+    add("--trend", type=_whole(0), default=0, metavar="ORDER", help="polynomial trend (default: 0)")
+    add("--ar-order", type=_whole(1), default=1, metavar="P", help="amplitude's lags (default: 1)")
+    add("--exclude", metavar="DATES", **several, help="dates to treat as gaps: 2020Q2:2021Q2")
+    add(
+        "--gain-limit",
+        type=_gain_limit,
+        default=argparse.SUPPRESS,
+        metavar="LIMIT",
+        help="how much the filter may magnify a shock, or none (default: 3; none with --paper)",
+    )
+
+
+def _work(
+    command: argparse.ArgumentParser, seed: bool = True, cores: bool = True
+) -> Callable[..., Any]:
+    add = command.add_argument_group("sampling").add_argument
+    if seed:
+        add("--seed", type=_whole(0), metavar="N", help="one seed gives one result")
+    if cores:
+        add("--cores", type=_whole(1), metavar="N", help="processors to use (default: all)")
+    add("--max-sweeps", type=_whole(1), metavar="N", help="the tempered sampler's budget per chain")
+    return add
+
+
+def _path(text: str) -> Path:
+    if not text.strip():
+        raise argparse.ArgumentTypeError("the name is empty")
+    return Path(os.path.expanduser(text))  # noqa: PTH111 (Path's own raises on "~name")
+
+
+def _whole(least: int, most: float = math.inf) -> Callable[[str], int]:
+    def convert(text: str) -> int:
+        if not text.isdecimal() or not least <= int(text) <= most:
+            allowed = f"{least} or more" if most == math.inf else f"from {least} to {most}"
+            raise argparse.ArgumentTypeError(f"give a whole number, {allowed}, not {text!r}")
+        return int(text)
+
+    return convert
+
+
+def _band(text: str) -> tuple[float, float]:
+    if not (found := re.fullmatch(r"(\d*\.?\d+)[-–:](\d*\.?\d+),?", text)):
+        raise argparse.ArgumentTypeError(
+            f"give each cycle's shortest and longest length in years, as in 2-6 6-20, not {text!r}"
+        )
+    return float(found[1]), float(found[2])
+
+
+def _gain_limit(text: str) -> float | None:
+    if text.lower() == "none":
+        return None
+    if not re.fullmatch(r"\d*\.?\d+", text) or float(text) <= 1:
+        raise argparse.ArgumentTypeError(f"give a number above 1, or none, not {text!r}")
+    return float(text)

@@ -1,0 +1,130 @@
+import os
+import re
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import sync_playwright
+
+from pymc_cycle.report.contents import gather
+from pymc_cycle.report.page import write_page
+from pymc_cycle.report.reading import read
+from pymc_cycle.report.wording import percent
+from tests.analysis.fits import SINE, series
+from tests.report.fits import HOSTILE, whole_fit
+
+QUIET = [
+    *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
+    *("--no-first-run", "--disable-quic"),
+]
+# Points of an ellipse's outline, in the clock's own coordinates, as the browser places them.
+OUTLINE = """ellipse => [0, 1, 2, 3, 4].map(angle => {
+    const point = new DOMPoint(Math.cos(angle), Math.sin(angle))
+        .matrixTransform(ellipse.transform.baseVal.consolidate().matrix);
+    return [point.x, point.y];
+})"""
+
+
+def page_of(fit, folder):
+    contents = gather(fit)
+    write_page(contents, read(contents), folder / "report.html")
+    return folder / "report.html"
+
+
+def sections(path):
+    return re.findall(r'<section id="(\w+)"', path.read_text(encoding="utf-8"))
+
+
+@pytest.fixture(scope="module")
+def fit():
+    return whole_fit(name=HOSTILE, sd=0.03, draws=50)  # too few draws to converge
+
+
+@pytest.fixture(scope="module")
+def report(fit, tmp_path_factory):
+    return page_of(fit, tmp_path_factory.mktemp("page"))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = "chromium", "chromium-browser", "google-chrome"
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        stop("needs Chromium on the PATH")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def page(browser, report):
+    """The open report. Any request, script error or blocked resource fails the test."""
+    page, requests, errors = browser.new_page(offline=True), [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("pageerror", errors.append)
+    page.on("console", lambda message: errors.append(message.text))
+    page.goto(report.as_uri())
+    yield page
+    page.close()
+    assert [url for url in requests if not url.startswith("data:")] == [report.as_uri()]
+    assert errors == []
+
+
+def test_the_sections_come_in_order(report):
+    assert sections(report) == [
+        *("reading", "components", "clock", "phases", "turns"),
+        *("forecast", "parameters", "diagnostics"),
+    ]
+
+
+def test_the_name_stays_text_and_the_warning_is_above_the_reading(page):
+    assert page.inner_text("h1") == HOSTILE
+    assert page.evaluate("window.ran") is None
+    warning, reading = (page.locator(part).bounding_box() for part in ("#warning", "#reading"))
+    assert warning["y"] + warning["height"] <= reading["y"]
+
+
+def test_the_slider_moves_the_date_the_dot_and_the_ellipses(page, fit):
+    assert page.inner_text("#clock-date") == "2019Q4"
+    page.locator("#clock-slider").fill("31")
+    page.press("#clock-slider", "ArrowLeft")
+    assert page.inner_text("#clock-date") == "2007Q3"
+    for dial, label in zip(page.locator(".dial").all(), (1, 2, "total"), strict=True):
+        row = fit.clock()[label].loc["2007Q3"]
+        for phase, share in fit.phase_probabilities()[label].loc["2007Q3"].items():
+            assert dial.locator(f"[data-phase={phase}]").text_content() == percent(share)
+        ends = dial.locator(".axis[text-anchor=end]").all_text_contents()
+        reach = np.array(ends, dtype=float)
+        dot = np.array([float(dial.locator(".now").get_attribute(x)) for x in ("cx", "cy")])
+        np.testing.assert_allclose(dot * reach, row[["change", "value"]], rtol=0.01, atol=1e-3)
+        covariance = row[["var_change", "covariance", "covariance", "var_value"]].to_numpy()
+        precision = np.linalg.inv(covariance.reshape(2, 2))
+        for ellipse, share in zip(dial.locator(".ellipse").all(), (30, 60, 90), strict=True):
+            offsets = (np.array(ellipse.evaluate(OUTLINE)) - dot) * reach
+            distances = np.sqrt(np.einsum("ij,jk,ik->i", offsets, precision, offsets))
+            np.testing.assert_allclose(distances, row[f"radius_{share}"], rtol=0.03)
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_the_page_fits_the_screen_and_its_figures_load(page, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    page.evaluate("Promise.allSettled([...document.images].map(image => image.decode()))")
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+    assert len(widths) == 5
+    assert min(widths) > 0
+
+
+def test_a_fit_without_cycles_dates_or_a_forecast_still_has_a_page(tmp_path):
+    y = pd.Series(series(SINE).to_numpy())
+    regressors = pd.DataFrame({"<b>x</b>": np.arange(80.0) % 3})
+    fit = whole_fit({"omega": 1.0, "gamma": [0.1]}, y=y, regressors=regressors)
+    path = page_of(fit, tmp_path)
+    html = path.read_text(encoding="utf-8")
+    assert sections(path) == ["reading", "components", "forecast", "parameters", "diagnostics"]
+    assert "gamma[&lt;b&gt;x&lt;/b&gt;]" in html
+    assert "needs their future values" in html
+    assert 'id="warning"' not in html
