@@ -1,17 +1,22 @@
 """The usual tools, from statsmodels, by maximum likelihood through the Kalman filter."""
 
+import threading
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 from statsmodels.tsa.statespace.structural import UnobservedComponents
+from threadpoolctl import threadpool_limits
 
 from pymc_cycle.data.series import Observations
 from pymc_cycle.errors import InputError
 from pymc_cycle.evaluation.scores import Prediction
 
 REFERENCE = "AR(2)"
+
+# A thread limit is process-wide, so overlapping fits would restore the wrong one.
+_LIMITING = threading.Lock()
 
 
 def autoregression(data: Observations, horizon: int) -> Prediction:
@@ -54,7 +59,8 @@ def _standardized(data: Observations) -> np.ndarray:
 def _best_forecast(model: Any, starts: list, data: Observations, horizon: int) -> Prediction:
     quiet = {"disp": False, "warn_convergence": False, "cov_type": "none"}
     fits = []
-    with np.errstate(all="ignore"):
+    # On a busy machine, BLAS threads make these tiny problems many times slower.
+    with _LIMITING, threadpool_limits(1, "blas"), np.errstate(all="ignore"):
         for start in starts:
             try:
                 fit = model.fit(np.array(start, dtype=float), maxiter=500, **quiet)
