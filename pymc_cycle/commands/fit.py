@@ -16,11 +16,15 @@ from pymc_cycle.commands.model import model_options, names_cycles
 if TYPE_CHECKING:
     from pymc_cycle.evaluation.selection import Selection
 
+_SINCE = {"yoy": "a year earlier", "period": "the previous period"}
+
 
 def run(args: Namespace) -> Exit:
     options = model_options(args) | {"exclude": args.exclude}
     terms = [term for group in args.select or () for term in group]
     y = pc.read_series(args.file, terms or None, **reader_options(args))
+    if args.growth:  # the file's label describes the levels, often with their unit
+        y.name = f"{y.name}, % change on {_SINCE[args.growth]}"
     console.tell(f"Read {y.name}: {y.count()} values, {y.index[0]} to {y.index[-1]}.")
 
     # PyMC takes seconds to import, which a mistake in the file's options need not wait for.

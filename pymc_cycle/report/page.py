@@ -17,7 +17,8 @@ from pymc_cycle.report.reading import MEANINGS, Reading
 from pymc_cycle.report.wording import number, percent
 from pymc_cycle.sampling.convergence import MAX_RHAT, MIN_CHAINS, MIN_ESS
 
-_FLAG = re.compile(r"(--[a-z][a-z-]+)")
+# A flag with its value, to be set as code.
+_FLAG = re.compile(r"(--[a-z][a-z-]+(?: (?:\d[\w-]*(?:\.\d+)?|period|tempered)\b)?)")
 _PARAMETERS = {
     "a": "amplitude of cycle 1",
     "q": "amplitude relative to cycle 1",

@@ -75,6 +75,8 @@ def read(contents: Contents) -> Reading:
     findings = contents.diagnosis.findings
     sampling = [with_flags(str(f)) for f in findings if f.code in _SAMPLING]
     others = [with_flags(str(f)) for f in findings if f.code not in _SAMPLING]
+    if contents.selection:  # that advice has been followed already
+        others = [re.sub(r", or leave out .* to compare models", "", doubt) for doubt in others]
     cycles = _cycles(contents)
     return Reading(
         name=contents.fit.model.spec.data.name,

@@ -89,6 +89,8 @@ def test_a_warning_is_one_plain_line_given_once(run):
     assert warning.startswith("Warning: 'GDP' looks")
     assert warning.endswith("--growth yoy.")
     assert "trending" not in run("fit level.csv --out a --cycles 1 --trend 1").err
+    growth = run("fit level.csv --out a --cycles 1 --growth yoy").err
+    assert growth.startswith("Read GDP, % change on a year earlier: 39 values")
 
 
 def test_a_long_stage_is_never_silent(monkeypatch):

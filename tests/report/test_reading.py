@@ -46,7 +46,10 @@ def test_a_weak_cycle_qualifies_itself_and_the_sum():
 
 
 def test_the_headline_names_no_phase_when_every_cycle_is_weak():
-    reading = read(gather(whole_fit(SINE | {"a": 0.01})))
+    contents = gather(whole_fit(SINE | {"a": 0.01}))
+    reading, chosen = read(contents), read(replace(contents, selection=choose(None, [1], [1.0])))
+    assert "compare models" in " ".join(reading.doubts)
+    assert "compare models" not in " ".join(chosen.doubts)
     assert reading.headline == "No cycle stands out from the noise in this fit."
     assert not re.search(r"\w=|pc\.", " ".join(reading.doubts))
 
