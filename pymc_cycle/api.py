@@ -17,7 +17,6 @@ from pymc_cycle.model.priors import Priors, elements
 from pymc_cycle.model.specification import Specification, specify
 from pymc_cycle.results import CycleFit
 from pymc_cycle.sampling.run import run_sampler
-from pymc_cycle.sampling.tempered import kernel_specification
 
 
 class CycleModel:
@@ -175,9 +174,9 @@ class CycleModel:
 
     def _sample(self, sampler: str = "tempered", **options: Any) -> CycleFit:
         """`fit` without the warning, for callers that report convergence themselves."""
-        if sampler == "tempered" and "pymc_model" in vars(self):
-            kernel_specification(self.pymc_model)  # the user may have added to it
-        return CycleFit(self, *run_sampler(self.spec, lambda: self.pymc_model, sampler, **options))
+        # The kernel needs no PyMC model, but the user may have added to one that is built.
+        model = vars(self).get("pymc_model") if sampler == "tempered" else self.pymc_model
+        return CycleFit(self, *run_sampler(self.spec, model, sampler, **options))
 
     def __repr__(self) -> str:
         data = self.spec.data

@@ -121,7 +121,9 @@ def select(
     table = pd.DataFrame(rows.values())
     table.insert(4, "probability", softmax(table["log_evidence"]))
     warn_unless_converged(fits[best])
-    return Selection(table.sort_values("log_evidence", ascending=False, ignore_index=True), fits[best])
+    return Selection(
+        table.sort_values("log_evidence", ascending=False, ignore_index=True), fits[best]
+    )
 
 
 def _candidates(

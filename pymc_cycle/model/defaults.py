@@ -87,16 +87,18 @@ def _defaults(
     # A shock of one sd moves the fastest allowed cycle by at most 3/8 of a turn.
     fastest = max((band.upper for band in elements(priors, "lam")), default=math.pi)
     shift = 0.375 * (2 * math.pi / fastest) / scale
+    # For monthly data it is the persistence over a quarter, the cube, that is uniform.
+    persistence = ScaledBeta(0, 1, alpha=max(data.per_year / 4, 1))
     return {
         "a": HalfNormal(scale),
         "q": HalfNormal(1.5),
         "beta": (intercept, *[Normal(0, 2 * scale)] * (sizes["beta"] - 1)),
         "gamma": tuple(Normal(0, slope) for slope in slopes),
-        "rho": (ScaledBeta(0, 1), *[ScaledBeta(-1, 1, 2, 2)] * sizes["rho"])[: sizes["rho"]],
+        "rho": (persistence, *[ScaledBeta(-1, 1, 2, 2)] * sizes["rho"])[: sizes["rho"]],
         "A0": Normal(0, 0.2 * scale),
         "alpha_A": ScaledBeta(-1, 1, 5, 5),
         "alpha_P": ScaledBeta(-shift, shift, 7.5, 7.5),
-        "phi_L": ScaledBeta(0, 1),
+        "phi_L": persistence,
         "alpha_L": ScaledBeta(0, 1.5),
         "omega": Gamma(1, 4 / scale**2),
     }

@@ -135,7 +135,7 @@ class StochasticCycle(Continuous):
         x = Inputs(*(_tensor(name, value) for name, value in given._asdict().items()))
         for names, what in ((("q", "lam", "p"), "cycle"), (("phi", "A0"), "lag")):
             lengths = {name: getattr(x, name).type.shape[0] for name in names}
-            if len(set(lengths.values()) - {None}) > 1:
+            if len(set(lengths.values())) > 1:
                 raise InputError(f"Give one value per {what}; the lengths are {lengths}.")
         if isinstance(x.lam, Constant) and (x.lam.data > np.pi).any():
             raise InputError("lam is past pi, the Nyquist limit. A period of T is lam = 2*pi/T.")
@@ -196,7 +196,13 @@ def _tensor(name: str, value: Tensor) -> Tensor:
     if tensor.ndim > (name in (*_VECTORS, "mu")):
         expected = "a scalar or a vector" if name in (*_VECTORS, "mu") else "a scalar"
         raise InputError(f"{name} must be {expected}, but has {tensor.ndim} dimensions.")
-    return pt.atleast_1d(tensor) if name in _VECTORS else tensor
+    if name not in _VECTORS:
+        return tensor
+    # The scan is unrolled over these, so a length that only dims= gives is fixed now.
+    tensor = pt.atleast_1d(tensor)
+    if tensor.type.shape[0] is None:
+        tensor = pt.specify_shape(tensor, tensor.shape.eval(mode="FAST_COMPILE"))
+    return tensor
 
 
 def _observations(observed: Any) -> Tensor:

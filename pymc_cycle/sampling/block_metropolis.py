@@ -80,7 +80,7 @@ class BlockMetropolis(Step):
             for rv, value in model.rvs_to_values.items()
         }
         self.df = float(df)
-        self.logp = PointFunction(model, model.logp(), compile_kwargs)
+        self.logp = PointFunction(model, model.logp(), initial_point, compile_kwargs)
 
     def step(self, point: Point) -> tuple[Point, Stats]:
         """Propose a move in each block."""

@@ -70,7 +70,7 @@ class ConjugatePrecision(Step):
         shape, scale = omega.owner.op.dist_params(omega.owner)
         outputs = [shape + pt.sum(~gap) / 2, 1 / scale, pt.sum(pt.switch(gap, 0.0, errors**2))]
         self.conditional = PointFunction(
-            model, model.replace_rvs_by_values(outputs), compile_kwargs
+            model, model.replace_rvs_by_values(outputs), initial_point, compile_kwargs
         )
 
     def step(self, point: Point) -> tuple[Point, Stats]:

@@ -2,7 +2,6 @@
 
 import os
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +13,7 @@ from pymc_cycle.errors import InputError
 from pymc_cycle.model.compat import inference_data
 from pymc_cycle.model.specification import Specification, whole_number
 from pymc_cycle.sampling.convergence import MIN_CHAINS
+from pymc_cycle.sampling.tempered import kernel_specification
 from pymc_cycle.sampling.through_pymc import sample_with_pymc
 from pymc_cycle.sampling.until_converged import default_budget, sample_tempered
 
@@ -55,7 +55,7 @@ def resolve_cores(cores: int | None, chains: int) -> int:
 
 def run_sampler(
     spec: Specification,
-    get_model: Callable[[], pm.Model],
+    model: pm.Model | None,
     sampler: str,
     *,
     draws: int | None = None,
@@ -68,7 +68,7 @@ def run_sampler(
     label: str = "",
     **options: Any,
 ) -> tuple[Any, Run]:
-    """ArviZ's container and the record of the run. The kernel needs no PyMC model built."""
+    """ArviZ's container and the record of the run."""
     if sampler not in DEFAULT_DRAWS:
         raise InputError(f"sampler must be one of {list(DEFAULT_DRAWS)}, got {sampler!r}.")
     draws = whole_number("draws", DEFAULT_DRAWS[sampler] if draws is None else draws, 1)
@@ -81,19 +81,33 @@ def run_sampler(
     if sampler == "tempered":
         if unknown := set(options) - {"draws", "tune", "chains", "cores", "seed"}:
             raise InputError(f"The tempered sampler has no option {sorted(unknown)}. Remove it.")
+        if model is not None:
+            kernel_specification(model)
         budget = default_budget(spec.data.n) if max_sweeps is None else max_sweeps
         options["max_sweeps"] = whole_number("max_sweeps", budget, 1)
-        posterior, stats, sweeps = sample_tempered(spec, label=label, progressbar=progressbar, **options)
+        posterior, stats, sweeps = sample_tempered(
+            spec, label=label, progressbar=progressbar, **options
+        )
+        if model is not None:
+            posterior = _with_deterministics(posterior, model)
     elif max_sweeps is not None:
         raise InputError("max_sweeps is for the tempered sampler. Set draws= and tune= instead.")
     else:
         options["progressbar"] = progressbar
-        posterior, stats = sample_with_pymc(spec, get_model(), sampler, **options)
+        posterior, stats = sample_with_pymc(spec, model, sampler, **options)
     observed = xr.Dataset({"y": ("time", spec.data.values)}, {"time": spec.coords()["time"]})
     idata = inference_data(
         {"posterior": posterior, "sample_stats": stats, "observed_data": observed}
     )
     return idata, Run(sampler, seed, sweeps, time.perf_counter() - start)
+
+
+def _with_deterministics(posterior: xr.Dataset, model: pm.Model) -> xr.Dataset:
+    added = [variable.name for variable in model.deterministics if variable.name not in posterior]
+    if not added:
+        return posterior
+    values = pm.compute_deterministics(posterior, var_names=added, model=model, progressbar=False)
+    return posterior.assign(values)
 
 
 def _processors() -> int:

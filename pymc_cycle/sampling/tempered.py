@@ -88,14 +88,18 @@ class TemperedMetropolis(Step):
         z, omega, counters, _ = (field[0] for field in chain.advance(1, self.sweeps, self.rng))
         if self.tune and chain.sweeps_since_adapting >= chain.sweeps / 2:
             chain.adapt(self.rng)
+        moved = self.point_at(z, omega)
+        return {name: moved[name] for name in point}, [rates(counters - before)]
+
+    def point_at(self, z: np.ndarray, omega: float) -> Point:
+        """The model's transformed values at the compiled sampler's coordinates."""
         # PyMC's log and interval transforms are ours, but for the units.
         natural = to_parameters(self.target, z)
-        values = {"omega_log__": np.log(omega)}
+        point = {"omega_log__": np.asarray(np.log(omega))}
         for name, where in self.places.items():
             value = z[where] if name.endswith("_interval__") else natural[where]
-            values[name] = np.log(value) if name.endswith("_log__") else value
-        stats = rates(counters - before)
-        return {name: np.asarray(values[name]) for name in point}, [stats]
+            point[name] = np.asarray(np.log(value) if name.endswith("_log__") else value)
+        return point
 
     def stop_tuning(self) -> None:
         """Learn from the last, unfinished round if it is long enough, and freeze."""

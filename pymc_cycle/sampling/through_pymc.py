@@ -44,6 +44,7 @@ def sample_with_pymc(
     )
     posterior = dataset(idata, "posterior")
     transformed = [name for name in posterior if str(name).endswith("__")]
+    posterior.attrs = dataset(idata, "sample_stats").attrs | posterior.attrs
     return identify(spec, posterior.drop_vars(transformed)), dataset(idata, "sample_stats")
 
 

@@ -1,0 +1,125 @@
+import functools
+import platform
+import re
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from numba import njit
+
+import pymc_cycle as pc
+from pymc_cycle.model import scan
+from pymc_cycle.model.distribution import inputs_of
+from pymc_cycle.process import elementary, kernel
+from pymc_cycle.process.lanes import WIDTH, load, store
+from pymc_cycle.process.parameters import Parameters, ar_coefficients, companion
+from pymc_cycle.process.recursion import filter_series
+from tests import oracle
+from tests.cases import INTERPRETED
+
+SCALARS = ("a", "alpha_A", "alpha_P", "phi_L", "alpha_L", "omega")
+
+
+@functools.cache
+def scan_function(k, order, level):
+    lengths = {"q": k, "lam": k, "p": k, "phi": order, "A0": order, "mu": None}
+    x = {name: pt.tensor(name, shape=(length,)) for name, length in lengths.items()}
+    x |= {name: pt.dscalar(name) for name in SCALARS}
+    y = pt.dvector("y")
+    cycle = pc.StochasticCycle.dist(**x, scale=1.7)
+    steps = scan.run(inputs_of(cycle), y, observed=True)
+    gain = scan.gain_squared(inputs_of(cycle), y, steps, level=level)
+    return pm.compile([y, *x.values()], [pm.logp(cycle, y), gain], **INTERPRETED)
+
+
+@st.composite
+def cases(draw):
+    k, order, columns = (draw(st.integers(1, 4)) for _ in range(3))
+    n, level, gaps = draw(st.integers(2, 40)), draw(st.booleans()), draw(st.sampled_from([0, 0.3]))
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    x = {name: rng.normal(0, 0.3) for name in ("a", "alpha_A", "alpha_P")}
+    x |= {"q": rng.normal(size=k), "lam": rng.uniform(0.05, 3, k), "p": rng.normal(0, 30, k)}
+    x |= {"phi": np.array(ar_coefficients(list(rng.uniform(-0.9, 0.9, order))))}
+    x |= {"A0": rng.normal(0, 0.3, order), "omega": rng.uniform(0.2, 5)}
+    x |= {"phi_L": level * rng.uniform(-0.5, 0.95), "alpha_L": level * rng.uniform(0.1, 0.9)}
+    y = np.where(rng.random(n) < gaps, np.nan, rng.normal(size=n))
+    data = kernel.KernelData(y, rng.normal(size=(n, columns)), k, order, level, 1.7)
+    return x, data, rng.normal(0, 0.3, columns)
+
+
+@given(cases())
+@settings(max_examples=40)
+def test_scan_kernel_and_arrays_equal_the_oracle(case):
+    x, data, coefficients = case
+    mu = data.design @ coefficients
+    gain = oracle.gain(x, data.y, mu, data.scale, data.level)
+    assume(gain < 1e3)  # beyond this the filter magnifies rounding errors too
+    eps = oracle.innovations(x, data.y, mu)
+    close = functools.partial(np.testing.assert_allclose, rtol=1e-8, atol=1e-9)
+
+    terms, gains = scan_function(data.cycles, data.ar_order, data.level)(y=data.y, mu=mu, **x)
+    close(terms, oracle.log_likelihood(x, data.y, mu))
+    close(gains.max(), gain**2)
+    parameters = Parameters.single(**x)
+    close(kernel.evaluate(parameters, coefficients[None], data)[:, 0], [eps @ eps, gain**2])
+    close(filter_series(parameters, mu, data.y).innovations[0], eps)
+
+
+def test_walkers_do_not_affect_each_other():
+    rng = np.random.default_rng(0)
+    count = 2 * WIDTH + 5
+    parameters = Parameters.single(a=1, lam=[0.5, 0.2], alpha_A=0.2, alpha_P=0.3).take([0] * count)
+    parameters.a[:] = rng.normal(size=count)
+    parameters.alpha_A[3] = 1e200
+    data = kernel.KernelData(rng.normal(size=30), np.ones((30, 1)), 2, 1, False, 1.0)
+    means = rng.normal(size=(count, 1))
+    together = kernel.filter_gain(parameters, means, data)
+    apart = [kernel.filter_gain(parameters.take([i]), means[[i]], data)[0] for i in range(count)]
+    np.testing.assert_array_equal(together, apart)
+    assert np.flatnonzero(np.isinf(together)).tolist() == [3]
+
+
+def test_elementary_functions_equal_numpy():
+    @njit
+    def apply(table):
+        sine, cosine = elementary.sincos(load(table, 0))
+        store(table, 0, sine)
+        store(table, 1, cosine)
+        store(table, 2, elementary.exp(load(table, 2)))
+        store(table, 3, elementary.log(load(table, 3)))
+
+    rng = np.random.default_rng(0)
+    for reach in np.geomspace(0.01, 600, 200):
+        x = rng.uniform(-reach, reach, WIDTH)
+        table = np.array([100 * x, x, x, np.exp(x)])
+        apply(table)
+        np.testing.assert_allclose(
+            table[:2], [np.sin(100 * x), np.cos(100 * x)], atol=1e-14, rtol=0
+        )
+        np.testing.assert_allclose(table[2:], [np.exp(x), x], rtol=1e-13, atol=1e-15)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")
+def test_the_kernel_compiles_to_vector_instructions():
+    fresh = njit(error_model="numpy")(kernel.run_filter.py_func)  # cached code has no assembly
+    data = kernel.KernelData(np.zeros(3), np.ones((3, 1)), 1, 1, True, 1.0)
+    fresh(data, kernel.lane_table(11), kernel.workspace(data), True)
+    assembly = fresh.inspect_asm(fresh.signatures[0])
+    packed, scalar = (
+        len(re.findall(rf"\bv?(?:fn?m(?:add|sub)\d+|mul|add|sub){kind}d\b", assembly))
+        for kind in "ps"
+    )
+    assert packed > 20 * (scalar + 1)
+    assert not re.search(r"\$(sin|cos)\b", assembly)
+
+
+@given(st.lists(st.floats(-0.95, 0.95), min_size=1, max_size=5))
+def test_partial_autocorrelations_give_a_stationary_process_that_has_them(rho):
+    from statsmodels.tsa.stattools import levinson_durbin_pacf
+
+    phi = np.array(ar_coefficients(rho))
+    np.testing.assert_allclose(phi, levinson_durbin_pacf([1, *rho])[0], atol=1e-12)
+    assert np.abs(np.linalg.eigvals(companion(phi[None]))).max() < 1

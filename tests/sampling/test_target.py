@@ -1,0 +1,81 @@
+"""The compiled sampler's density is the PyMC model's."""
+
+import numpy as np
+import pymc as pm
+import pytest
+from scipy import stats
+
+import pymc_cycle as pc
+from pymc_cycle.analysis.posterior import Posterior
+from pymc_cycle.model.compat import dataset
+from pymc_cycle.sampling import target as compiled
+from pymc_cycle.sampling.symmetry import identify
+from pymc_cycle.sampling.variables import free_variables, posterior_dataset
+from tests.cases import INTERPRETED, easy_series, quick_fit
+
+Y = easy_series(30)
+SIGNED = pc.Priors(a=pc.Normal(0, 2), q=pc.Normal(0, 1))
+MODELS = {
+    "default": {},
+    "paper": {"priors": pc.Priors.paper(alpha_P=pc.ScaledBeta(-0.1, 0.3, 2, 5))},
+    "no cycle": {"cycles": 0, "level": True},
+    "one cycle": {"cycles": 1, "ar_order": 2, "priors": SIGNED},
+    "everything": {
+        **{"cycles": 3, "ar_order": 4, "trend": 2, "level": True, "exclude": "2002"},
+        "regressors": np.random.default_rng(0).normal(size=(30, 2)),
+    },
+}
+
+
+@pytest.mark.parametrize("options", MODELS.values(), ids=MODELS)
+def test_the_kernel_scores_points_as_the_model_does(options):
+    model = pc.CycleModel(Y, **options)
+    step = pc.TemperedMetropolis(model=model.pymc_model)
+    target, rng = step.target, np.random.default_rng(1)
+    z = compiled.draw_coordinates(target, rng, 12) * 0.6
+    walkers = compiled.scored(target, z)
+    logp = model.pymc_model.compile_logp(**INTERPRETED)
+    differences = []
+    for walker, omega in zip(walkers, rng.gamma(2, 0.1, 12), strict=True):
+        joint = logp(step.point_at(walker[: z.shape[1]], omega))
+        assert np.isfinite(joint) == np.isfinite(walker[compiled.LOG_PRIOR])
+        if np.isfinite(joint):
+            rate = target.omega_rate + walker[compiled.SQUARES] / 2
+            given = stats.gamma.logpdf(omega, target.omega_shape, scale=1 / rate) + np.log(omega)
+            ours = walker[compiled.LOG_PRIOR] + walker[compiled.LOG_LIKELIHOOD] + given
+            differences.append(joint - ours)
+    assert len(differences) >= 3
+    assert np.ptp(differences) < 1e-7
+
+
+def test_a_fit_holds_the_models_variables():
+    model = pc.CycleModel(Y, **MODELS["everything"])
+    draws = dataset(quick_fit(model, chains=1).idata, "posterior").isel(draw=[0, 1])
+    derived = pm.compute_deterministics(
+        draws, model=model.pymc_model, progressbar=False, compile_kwargs=INTERPRETED
+    )
+    assert set(draws) == {*derived, *(variable.name for variable in model.pymc_model.free_RVs)}
+    for name in ("q", "phi", "period"):
+        np.testing.assert_allclose(draws[name], derived[name])
+        assert draws[name].dims == derived[name].dims
+    np.testing.assert_allclose(np.cos((draws["p"] - derived["p"]) * draws["lam"]), 1)
+
+
+def test_folding_signs_and_phases_leaves_the_fitted_path_alone():
+    spec = pc.CycleModel(Y, priors=SIGNED).spec
+    target = compiled.make_target(spec)
+    z = compiled.draw_coordinates(target, np.random.default_rng(1), 50)[None] * 0.3
+    raw = posterior_dataset(spec, free_variables(spec, target, z) | {"omega": np.ones((1, 50))})
+    folded = identify(spec, raw)
+    assert (raw["a"] < 0).any() and (raw["q"] < 0).any()
+    assert (folded["a"] > 0).all() and (folded["q"] > 0).all()
+    before, after = (Posterior(spec, draws, None).paths.cycles for draws in (raw, folded))
+    np.testing.assert_allclose(after, before, atol=1e-8)
+
+
+def test_a_phase_that_straddles_the_cut_is_reported_in_one_piece():
+    spec = pc.CycleModel(Y, cycles=1).spec
+    draws = dataset(quick_fit(pc.CycleModel(Y, cycles=1)).idata, "posterior")
+    noise = np.random.default_rng(1).normal(0, 0.1, draws["angle"].shape)
+    draws["angle"] = draws["angle"].copy(data=np.angle(np.exp(1j * (np.pi + noise))))
+    assert (identify(spec, draws)["p"] * draws["lam"]).std() == pytest.approx(noise.std())
