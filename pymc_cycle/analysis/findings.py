@@ -16,11 +16,14 @@ class Finding:
         What was found.
     advice : str
         What to try.
+    cycle : int or None
+        The cycle that it is about, if it is about one.
     """
 
     code: str
     message: str
     advice: str
+    cycle: int | None = None
 
     def __str__(self) -> str:
         return f"{self.message} {self.advice}"

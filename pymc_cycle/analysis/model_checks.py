@@ -103,7 +103,9 @@ def _outliers(posterior: Posterior, residuals: np.ndarray) -> Iterator[Finding]:
     if not positions:
         return
     shown = sorted(positions[:_LISTED_DATES])
-    listed = ", ".join(f"{data.index[i]} ({residuals[i]:+.1f} sd)" for i in shown)
+    # The outliers inflate the fitted sd, so their size is told in that of the other dates.
+    sizes = residuals / np.nanstd(np.delete(residuals, positions), ddof=1)
+    listed = ", ".join(f"{data.index[i]} ({sizes[i]:+.1f} sd)" for i in shown)
     more = f" and {len(positions) - len(shown)} more" if len(positions) > len(shown) else ""
     labels = [str(data.index[i]) if data.dated else int(data.index[i]) for i in shown]
     yield Finding(
@@ -134,6 +136,7 @@ def _weak_cycle(posterior: Posterior, j: int) -> Iterator[Finding]:
         f"Cycle {j + 1} is too weak to tell from noise: {reason}. Do not rely on its period, "
         "phases or turning points.",
         f"Try cycles={spec.cycles - 1} or other bands in periods=, or compare with pc.select(y).",
+        cycle=j + 1,
     )
 
 
@@ -159,6 +162,7 @@ def _band_edge(posterior: Posterior, j: int) -> Iterator[Finding]:
                 "so the band decides it, not the data.",
                 f"Move that end in periods= to allow {end}er cycles"
                 + (", or let trend= take up the slow movement." if end == "long" else "."),
+                cycle=j + 1,
             )
 
 

@@ -20,7 +20,7 @@ from pymc_cycle.process.recursion import Paths, draw_innovations, filter_series,
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Projection:
-    """The tables of a forecast; `pymc_cycle.Forecast` describes them."""
+    """The tables of a forecast; `results.Forecast` describes them."""
 
     series: pd.DataFrame
     cycles: pd.DataFrame

@@ -42,11 +42,11 @@ class Selection:
 
     def __str__(self) -> str:
         best, *others = self.table.itertuples()
-        text = f"Chose {_describe(best.cycles, best.level)} (probability {best.probability:.2f})"
+        text = f"Chose {_describe(best.cycles, best.level)} (probability {_chance(best.probability)})"
         if others:
             runner_up = others[0]
             text += f"; next is {_describe(runner_up.cycles, runner_up.level)}"
-            text += f" ({runner_up.probability:.2f})"
+            text += f" ({_chance(runner_up.probability)})"
             noise = 2 * np.hypot(best.mc_error, runner_up.mc_error)
             if best.log_evidence - runner_up.log_evidence < noise:
                 text += ", which is within Monte Carlo error of it"
@@ -147,6 +147,12 @@ def _candidates(
                 message = f"Left out {_describe(cycles, with_level)}. {error}"
                 warnings.warn(message, CycleWarning, stacklevel=3)
     return [CycleModel._from_spec(spec) for spec in specs]
+
+
+def _chance(probability: float) -> str:
+    if 0.005 <= probability < 0.995:
+        return f"{probability:.0%}"
+    return "under 1%" if probability < 0.5 else "over 99%"
 
 
 def _describe(cycles: int, level: bool) -> str:

@@ -107,8 +107,8 @@ def _sample(contents: Contents) -> str:
 
 def _flagged(contents: Contents, code: str) -> list[int]:
     """The cycles that the findings of one kind name."""
-    messages = " ".join(f.message for f in contents.diagnosis.findings if f.code == code)
-    return [int(j) for j in re.findall(r"[Cc]ycle (\d+)", messages)]
+    findings = (f for f in contents.diagnosis.findings if f.code == code)
+    return list(dict.fromkeys(f.cycle for f in findings if f.cycle))
 
 
 def _off_speed(contents: Contents) -> str:

@@ -11,6 +11,7 @@ import functools
 import numpy as np
 import pandas as pd
 import pymc as pm
+from pymc.step_methods import CompoundStep
 from scipy import stats
 
 import pymc_cycle as pc
@@ -68,7 +69,7 @@ def paper_steps(model):
     others = [variable for variable in model.free_RVs if variable.name != "precision"]
     gibbs = pc.ConjugatePrecision([model["precision"]], model=model)
     steps = [gibbs, pc.BlockMetropolis(others, model=model)]
-    return pm.CompoundStep(steps), model.initial_point()
+    return CompoundStep(steps), model.initial_point()
 
 
 def paper_draws(model, x, seed, effort):

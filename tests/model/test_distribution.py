@@ -60,9 +60,10 @@ def test_draws_filter_back_to_white_noise():
 
 def test_the_gain_limit_is_a_wall_at_the_gain():
     y = easy_series(30).to_numpy()
-    gain = oracle.gain(RICH, y, 0, np.std(y, ddof=1), level=True)
-    np.testing.assert_allclose(terms(y, **RICH, gain_limit=gain * 1.0001), terms(y, **RICH))
-    assert terms(y, **RICH, gain_limit=gain * 0.9999).sum() == -np.inf
+    x = RICH | {"alpha_P": 1.0}
+    gain = oracle.gain(x, y, 0, np.std(y, ddof=1), level=True)
+    np.testing.assert_allclose(terms(y, **x, gain_limit=gain * 1.0001), terms(y, **x))
+    assert terms(y, **x, gain_limit=gain * 0.9999).sum() == -np.inf
 
 
 def test_a_users_model_predicts_and_keeps_a_term_per_date():

@@ -97,7 +97,9 @@ def test_block_metropolis_learns_a_correlated_shape_and_then_freezes():
 
 
 def test_tempering_agrees_with_the_papers_scheme_on_the_same_pymc_model():
-    model = pc.CycleModel(easy_series(), periods=[(2.9, 3.4)])
+    # A large alpha_P opens a funnel in lam, which is no easy case for a random walk.
+    priors = pc.Priors(alpha_P=pc.ScaledBeta(-0.15, 0.15))
+    model = pc.CycleModel(easy_series(), periods=[(2.9, 3.4)], priors=priors)
     options = {"chains": 2, "cores": 1, "progressbar": False}
     paper = model._sample("paper", draws=12_000, tune=4000, random_seed=1, **options)
     fit = model.fit(random_seed=1)

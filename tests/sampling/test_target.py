@@ -13,7 +13,7 @@ from pymc_cycle.sampling.symmetry import identify
 from pymc_cycle.sampling.variables import free_variables, posterior_dataset
 from tests.cases import INTERPRETED, easy_series, quick_fit
 
-Y = easy_series(30)
+Y = easy_series(36)
 SIGNED = pc.Priors(a=pc.Normal(0, 2), q=pc.Normal(0, 1))
 MODELS = {
     "default": {},
@@ -22,7 +22,7 @@ MODELS = {
     "one cycle": {"cycles": 1, "ar_order": 2, "priors": SIGNED},
     "everything": {
         **{"cycles": 3, "ar_order": 4, "trend": 2, "level": True, "exclude": "2002"},
-        "regressors": np.random.default_rng(0).normal(size=(30, 2)),
+        "regressors": np.random.default_rng(0).normal(size=(36, 2)),
     },
 }
 

@@ -1,0 +1,60 @@
+"""How often `select` finds the true number of cycles, on series of 100 quarters.
+
+python -m tests.benchmarks.selection
+"""
+
+import functools
+import time
+import warnings
+
+import numpy as np
+import pandas as pd
+
+import pymc_cycle as pc
+from tests.benchmarks.harness import markdown, remembered
+
+REPLICATIONS = 10
+
+
+def simulated(cycles, seed):
+    """Noise or an AR(1) in turn for no cycle; otherwise amplitudes of about twice the noise."""
+    rng = np.random.default_rng([cycles, seed])
+    common = {"mu": 2, "start": "1995Q1", "random_seed": rng}
+    if cycles == 0:
+        persistence = rng.uniform(0.5, 0.9) * (seed % 2)
+        return pc.simulate(100, a=0, lam=1, phi_L=persistence, alpha_L=persistence, **common)
+    years = np.array([rng.uniform(3, 5), rng.uniform(8, 12)])
+    years = years if cycles == 2 else years[[seed % 2]]
+    drift = {"phi": 0.6, "alpha_A": rng.uniform(-0.2, 0.2), "alpha_P": rng.uniform(-0.2, 0.2)}
+    phases = rng.uniform(0, 4 * years)
+    return pc.simulate(100, a=2, lam=np.pi / (2 * years), p=phases, **drift, **common)
+
+
+def measure(cycles, seed):
+    start = time.perf_counter()
+    with warnings.catch_warnings(action="ignore", category=pc.ConvergenceWarning):
+        best = pc.select(simulated(cycles, seed), random_seed=seed, progressbar=False).table.iloc[0]
+    found = {"found": int(best["cycles"]), "converged": bool(best["converged"])}
+    return {"truth": cycles, **found, "seconds": time.perf_counter() - start}
+
+
+def main():
+    rows = []
+    for seed in range(REPLICATIONS):
+        for cycles in range(3):
+            work = functools.partial(measure, cycles, seed)
+            rows.append(remembered("selection", f"{cycles} {seed}", work))
+            print(seed, rows[-1], flush=True)
+    runs = pd.DataFrame(rows).eval("correct = found == truth")
+    table = runs.groupby("truth").agg(
+        series=("correct", "size"),
+        correct=("correct", "sum"),
+        converged=("converged", "sum"),
+        median_seconds=("seconds", "median"),
+        most_seconds=("seconds", "max"),
+    )
+    print(markdown(table.round().astype(int)))
+
+
+if __name__ == "__main__":
+    main()

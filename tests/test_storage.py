@@ -1,0 +1,110 @@
+from pathlib import Path
+
+import arviz as az
+import h5py
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import pymc_cycle as pc
+from pymc_cycle.model.compat import dataset, groups
+from tests.cases import easy_series, quick_fit
+
+VERSION_1 = Path(__file__).parent / "fixtures" / "fit_v1.nc"
+Y = easy_series(30)
+FISCAL = Y.set_axis(pd.period_range("2000Q1", periods=30, freq="Q-MAR")).rename("=<b>$ż")
+RATE = pd.DataFrame({"rate/%": np.cos(np.arange(30))})
+MODELS = {
+    "rich": lambda: pc.CycleModel(
+        FISCAL.mask(np.arange(30) == 4), level=True, trend=1, ar_order=2, regressors=RATE, exclude="2003Q2"
+    ),
+    "undated": lambda: pc.CycleModel(list(Y), cycles=0),
+    "paper": lambda: pc.CycleModel(Y, priors=pc.Priors.paper()),
+}
+
+
+@pytest.fixture
+def saved(tmp_path):
+    path = tmp_path / "fit.nc"
+    path.write_bytes(VERSION_1.read_bytes())
+    return path
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_loaded_fit_does_what_the_fresh_one_did(name, tmp_path):
+    fit = quick_fit(MODELS[name]())
+    fit.save(tmp_path / "fit.nc")
+    loaded = pc.load(tmp_path / "fit.nc")
+    assert (loaded.run, loaded.model.priors) == (fit.run, fit.model.priors)
+    assert sorted(groups(loaded.idata)) == sorted(groups(fit.idata))
+    pd.testing.assert_series_equal(loaded.model.spec.data.series, fit.model.spec.data.series)
+    future = RATE[:3] if name == "rich" else None
+    for result in (
+        lambda fit: fit.summary(),
+        lambda fit: fit.components(),
+        lambda fit: fit.forecast(3, future).series,
+        lambda fit: quick_fit(fit.model).summary(),
+    ):
+        pd.testing.assert_frame_equal(result(loaded), result(fit))
+    assert "omega" in dataset(az.from_netcdf(str(tmp_path / "fit.nc")), "posterior")
+
+
+def test_the_version_1_file_opens_whole():
+    fit = pc.load(VERSION_1)
+    spec = fit.model.spec
+    assert (spec.cycles, spec.ar_order, spec.trend, spec.level) == (2, 2, 1, True)
+    assert (spec.data.name, spec.data.index.freqstr) == ("=<b>$ż", "Q-MAR")
+    assert list(spec.data.index[np.isnan(spec.data.values)].astype(str)) == ["2001Q1", "2003Q2"]
+    assert (fit.run.random_seed, fit.model.priors.gain_limit) == (1, 3)
+    # The stored log-likelihoods follow from the stored data, priors and draws.
+    stored = dataset(fit.idata, "sample_stats")["ladder_loglik"].to_numpy()[..., 0].ravel()
+    squares = (fit._posterior.paths.innovations**2).sum(axis=1)
+    omega = fit.model.priors.omega
+    assert np.ptp(stored + (omega.shape + 14) * np.log(1 / omega.scale + squares / 2)) < 1e-8
+    assert len(fit.forecast(3, RATE[:3]).series) == 3
+
+
+def test_saving_overwrites_only_when_asked_and_never_in_part(saved, monkeypatch):
+    fit = pc.load(saved)
+    with pytest.raises(pc.InputError, match="overwrite=True"):
+        fit.save(saved)
+    with pytest.raises(pc.InputError, match="folder exists"):
+        fit.save(saved.parent / "missing" / "fit.nc")
+
+    def interrupted(self, path, **options):
+        Path(path).write_bytes(b"half")
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(xr.DataTree, "to_netcdf", interrupted)
+        with pytest.raises(KeyboardInterrupt):
+            fit.save(saved, overwrite=True)
+    assert saved.read_bytes() == VERSION_1.read_bytes()
+    fit.save(saved, overwrite=True)
+    assert list(saved.parent.iterdir()) == [saved]
+    assert pc.load(saved).run == fit.run
+
+
+@pytest.mark.parametrize("share", [0, 0.01, 0.5, 0.99])
+def test_a_truncated_file_is_refused(saved, share):
+    saved.write_bytes(saved.read_bytes()[: int(share * saved.stat().st_size)])
+    with pytest.raises(pc.InputError, match="truncated"):
+        pc.load(saved)
+
+
+def test_foreign_newer_and_incomplete_files_are_refused(saved):
+    with h5py.File(saved, "r+") as file:
+        del file["posterior/omega"]
+    with pytest.raises(pc.InputError, match="damaged"):
+        pc.load(saved)
+    saved.write_bytes(VERSION_1.read_bytes())
+    with h5py.File(saved, "r+") as file:
+        file["pymc_cycle"].attrs["format_version"] = 2
+    with pytest.raises(pc.InputError, match="Upgrade"):
+        pc.load(saved)
+    xr.Dataset({"x": ("i", [1])}).to_netcdf(saved, engine="h5netcdf")
+    with pytest.raises(pc.InputError, match="not a pymc-cycle fit"):
+        pc.load(saved)
+    with pytest.raises(pc.InputError, match="no file"):
+        pc.load(saved.parent / "absent.nc")
