@@ -17,7 +17,12 @@ FISCAL = Y.set_axis(pd.period_range("2000Q1", periods=30, freq="Q-MAR")).rename(
 RATE = pd.DataFrame({"rate/%": np.cos(np.arange(30))})
 MODELS = {
     "rich": lambda: pc.CycleModel(
-        FISCAL.mask(np.arange(30) == 4), level=True, trend=1, ar_order=2, regressors=RATE, exclude="2003Q2"
+        FISCAL.mask(np.arange(30) == 4),
+        level=True,
+        trend=1,
+        ar_order=2,
+        regressors=RATE,
+        exclude="2003Q2",
     ),
     "undated": lambda: pc.CycleModel(list(Y), cycles=0),
     "paper": lambda: pc.CycleModel(Y, priors=pc.Priors.paper()),

@@ -31,7 +31,7 @@ class Posterior:
 
     @cached_property
     def parameters(self) -> Parameters:
-        zero = np.zeros(len(self.pooled("omega")))
+        zero: np.ndarray = np.zeros(len(self.pooled("omega")))
         no_cycles = np.empty((len(zero), 0))
         absent = dict.fromkeys(("a", "alpha_A", "alpha_P", "phi_L", "alpha_L", "omega"), zero)
         absent |= dict.fromkeys(("q", "lam", "p"), no_cycles)

@@ -23,7 +23,7 @@ from pymc_cycle.evaluation.tasks import Task, run_task
 from pymc_cycle.model.specification import whole_number
 from pymc_cycle.plots.backtest import plot_relative_crps
 from pymc_cycle.sampling.progress import progress_bar
-from pymc_cycle.sampling.run import DEFAULT_DRAWS, _processors, resolve_seed
+from pymc_cycle.sampling.run import DEFAULT_DRAWS, processors, resolve_seed
 
 _CASE = ["series", "model", "origin"]
 
@@ -230,7 +230,7 @@ def _run(
                 saved.save(task.key, prediction)
             rows[task] = _rows(task, prediction, plan.actual(task))
 
-        run_all(run_task, todo, record, executor, _processors())
+        run_all(run_task, todo, record, executor, processors())
     return rows, errors
 
 

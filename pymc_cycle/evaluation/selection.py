@@ -42,7 +42,9 @@ class Selection:
 
     def __str__(self) -> str:
         best, *others = self.table.itertuples()
-        text = f"Chose {_describe(best.cycles, best.level)} (probability {_chance(best.probability)})"
+        text = (
+            f"Chose {_describe(best.cycles, best.level)} (probability {_chance(best.probability)})"
+        )
         if others:
             runner_up = others[0]
             text += f"; next is {_describe(runner_up.cycles, runner_up.level)}"

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from numbers import Real
 from typing import Any, ClassVar
 
 import numpy as np
@@ -42,7 +41,7 @@ class BlockMetropolis(Step):
     """
 
     name = "block_metropolis"
-    stats_dtypes_shapes: ClassVar = {
+    stats_dtypes_shapes: ClassVar[dict] = {
         "acceptance": (np.float64, []),
         "proposal_size": (np.float64, []),
     }
@@ -61,7 +60,7 @@ class BlockMetropolis(Step):
     ) -> None:
         model = pm.modelcontext(model)
         super().__init__(model.free_RVs if vars is None else vars, model, rng)
-        if not isinstance(df, Real) or not 0 < df < math.inf:
+        if not isinstance(df, int | float | np.number) or not 0 < df < math.inf:
             raise InputError(f"df must be a positive number, such as 5; got {df!r}.")
         if discrete := [value.name for value in self.vars if "float" not in value.dtype]:
             raise InputError(f"{discrete} are discrete. Sample them with pm.Metropolis.")

@@ -39,7 +39,7 @@ class ConjugatePrecision(Step):
     """
 
     name = "conjugate_precision"
-    stats_dtypes_shapes: ClassVar = {"squared_errors": (np.float64, [])}
+    stats_dtypes_shapes: ClassVar[dict] = {"squared_errors": (np.float64, [])}
 
     def __init__(
         self,

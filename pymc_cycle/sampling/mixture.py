@@ -121,8 +121,8 @@ def fit_mixture(
 ) -> Mixture:
     """Fit by expectation-maximisation to a (record, row, temperature) history."""
     size, groups = len(circular), WIDTH // GROUP
-    points = history[:, :size].reshape(-1, size, groups, GROUP).transpose(2, 0, 3, 1)
-    points = points.reshape(groups, -1, size)
+    grouped = history[:, :size].reshape(-1, size, groups, GROUP).transpose(2, 0, 3, 1)
+    points = grouped.reshape(groups, -1, size)
     spread = (points.var(axis=1) + 1e-12)[:, None, None] * np.eye(size)
     means = points[:, rng.choice(points.shape[1], components, replace=False)]
     weights = np.full((groups, components), 1 / components)

@@ -50,7 +50,7 @@ def resolve_seed(random_seed: int | np.random.Generator | None) -> int:
 
 
 def resolve_cores(cores: int | None, chains: int) -> int:
-    return min(chains, whole_number("cores", _processors() if cores is None else cores, 1))
+    return min(chains, whole_number("cores", processors() if cores is None else cores, 1))
 
 
 def run_sampler(
@@ -110,5 +110,5 @@ def _with_deterministics(posterior: xr.Dataset, model: pm.Model) -> xr.Dataset:
     return posterior.assign(values)
 
 
-def _processors() -> int:
+def processors() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -45,7 +45,7 @@ class TemperedMetropolis(Step):
     """
 
     name = "tempered_metropolis"
-    stats_dtypes_shapes: ClassVar = {
+    stats_dtypes_shapes: ClassVar[dict] = {
         "acceptance": (np.float64, []),
         "swap_rate": (np.float64, []),
         "round_trips": (np.int64, []),

@@ -21,7 +21,9 @@ COUNTRIES = ("CZ", "DE", "EE", "ES", "FI", "FR", "HU", "IT", "NL", "PL", "PT", "
 
 def europe(end, **options):
     return {
-        country: pc.CycleModel(series("europe_gdp_yoy", select=country, end=end), level=True, **options)
+        country: pc.CycleModel(
+            series("europe_gdp_yoy", select=country, end=end), level=True, **options
+        )
         for country in COUNTRIES
     }
 
@@ -87,7 +89,11 @@ def main(names):
         least_ess=("ess", "min"),
         stalled=("findings", lambda x: sum("stalled_phase" in codes for codes in x)),
     )
-    print(markdown(table.round({"median_seconds": 0, "most_seconds": 0, "worst_r_hat": 3, "least_ess": 0})))
+    print(
+        markdown(
+            table.round({"median_seconds": 0, "most_seconds": 0, "worst_r_hat": 3, "least_ess": 0})
+        )
+    )
     for medians in runs.query("case == 'poland-paper'")["medians"]:
         print(f"Largest gap to the reference: {distance_to_reference(medians):.3f} sd")
 

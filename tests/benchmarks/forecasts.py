@@ -44,6 +44,7 @@ def main():
     scores, countries = result.scores(), relative_crps(result, "series")
     show("All countries, origins and horizons", scores)
     show("CRPS relative to AR(2), by horizon", relative_crps(result, "horizon"))
+    show("The level model, by origin", result.scores("origin").xs("level", level="model"))
     countries.loc["geometric mean"] = np.exp(np.log(countries).mean())
     show("CRPS relative to AR(2), by country", countries)
     show("Coverage, by horizon", result.scores("horizon")["coverage"].unstack()[scores.index])

@@ -62,7 +62,9 @@ def scaling():
         model = pc.CycleModel(y, level=True)
         chain, rng = warmed_chain(model)
         costs[n] = seconds(lambda: chain.advance(1, 500, rng), 1) / 500  # noqa: B023
-        print(f"n = {n}: {costs[n] * 1e6:.0f} µs a sweep, {costs[n] / costs[100]:.1f} times n = 100")
+        print(
+            f"n = {n}: {costs[n] * 1e6:.0f} µs a sweep, {costs[n] / costs[100]:.1f} times n = 100"
+        )
     # Memory does not grow with the number of sweeps, so a short run shows the peak.
     fit = model._sample(random_seed=1, max_sweeps=30_000)
     fit.summary(), fit.diagnose(), fit.components(), fit.turning_points(), fit.forecast(8)
@@ -76,7 +78,8 @@ def samplers():
     table = pc.compare_samplers(model, plans, random_seed=1, progressbar=False).table
     print(markdown(table.round(3)))
     speed = table["ess_per_second"]
-    print(f"Ratio to the best stock sampler: {speed['tempered'] / speed.drop(['tempered', 'paper']).max():.0f}")
+    stock = speed.drop(["tempered", "paper"]).max()
+    print(f"Ratio to the best stock sampler: {speed['tempered'] / stock:.0f}")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,11 @@ def test_the_table_describes_each_fit():
     short = {"draws": 100, "tune": 100, "chains": 2}
     plans = {"tempered": {}, "paper": short, "$DE$": {"sampler": "demetropolisz", **short}}
     comparison = pc.compare_samplers(model, plans, cores=1, random_seed=1, progressbar=False)
-    assert comparison.table["converged"].to_dict() == {"tempered": True, "paper": False, "$DE$": False}
+    assert comparison.table["converged"].to_dict() == {
+        "tempered": True,
+        "paper": False,
+        "$DE$": False,
+    }
     for label, row in comparison.table.iterrows():
         summary = comparison.fits[label].summary()
         assert row["r_hat"] == summary["r_hat"].max()

@@ -20,7 +20,9 @@ def test_evidence_of_white_noise_equals_quadrature():
 
     def joint(omega):
         covariance = 16 + np.eye(30) / omega
-        return stats.multivariate_normal.pdf(y, cov=covariance) * stats.gamma.pdf(omega, 2, scale=0.1)
+        return stats.multivariate_normal.pdf(y, cov=covariance) * stats.gamma.pdf(
+            omega, 2, scale=0.1
+        )
 
     exact = np.log(integrate.quad(joint, 0.005, 1, epsabs=0)[0])
     value, error = evidence(pc.CycleModel(y, cycles=0, priors=priors))
