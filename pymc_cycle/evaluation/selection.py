@@ -20,6 +20,8 @@ from pymc_cycle.sampling.until_converged import default_budget
 
 # The evidence settles long before every parameter does, so candidates get a short run first.
 _SCREENING_SWEEPS_PER_DATE = 800
+# The priors allow a cycle too small to matter, so the evidence alone never counts much against one.
+ODDS_AGAINST_A_CYCLE = 10
 _MODEL_OPTIONS = ("trend", "ar_order", "regressors", "exclude", "priors")
 
 
@@ -31,8 +33,8 @@ class Selection:
     ----------
     table : DataFrame
         One row per candidate, best first: ``cycles``, ``level``, ``log_evidence``, its
-        ``mc_error``, the ``probability`` given equal prior odds, and whether that candidate's
-        chains ``converged``.
+        ``mc_error``, the ``probability`` after prior odds of 10 to 1 against each cycle, and
+        whether that candidate's chains ``converged``.
     fit : CycleFit
         The best candidate's fit.
     """
@@ -50,7 +52,7 @@ class Selection:
             text += f"; next is {_describe(runner_up.cycles, runner_up.level)}"
             text += f" ({_chance(runner_up.probability)})"
             noise = 2 * np.hypot(best.mc_error, runner_up.mc_error)
-            if best.log_evidence - runner_up.log_evidence < noise:
+            if best.probability < runner_up.probability * np.exp(noise):
                 text += ", which is within Monte Carlo error of it"
         return text + "."
 
@@ -71,8 +73,9 @@ def select(
 ) -> Selection:
     """Compare numbers of cycles, with and without the level, by marginal likelihood.
 
-    With no cycle the model is white noise, or an ARMA(1, 1) if it has the level. Every
-    candidate gets a short tempered run, and the best is then run until it converges.
+    With no cycle the model is white noise, or an ARMA(1, 1) if it has the level. Each cycle
+    must multiply the evidence by ten to be chosen. Every candidate gets a short tempered run,
+    and the best is then run until it converges.
 
     Parameters
     ----------
@@ -116,16 +119,19 @@ def select(
     for i in range(len(models)):
         run(i, screening)
     finished = {i for i in rows if rows[i]["converged"] or screening == budget}
-    while (best := max(rows, key=lambda i: rows[i]["log_evidence"])) not in finished:
+    while (best := max(rows, key=lambda i: _log_odds(rows[i]))) not in finished:
         run(best, budget)
         finished.add(best)
 
-    table = pd.DataFrame(rows.values())
-    table.insert(4, "probability", softmax(table["log_evidence"]))
+    ranked = sorted(rows.values(), key=_log_odds, reverse=True)
+    table = pd.DataFrame(ranked)
+    table.insert(4, "probability", softmax([_log_odds(row) for row in ranked]))
     warn_unless_converged(fits[best])
-    return Selection(
-        table.sort_values("log_evidence", ascending=False, ignore_index=True), fits[best]
-    )
+    return Selection(table, fits[best])
+
+
+def _log_odds(row: Any) -> float:
+    return float(row["log_evidence"] - row["cycles"] * np.log(ODDS_AGAINST_A_CYCLE))
 
 
 def _candidates(

@@ -73,7 +73,7 @@ def scaling():
 
 def samplers():
     plans = {name: {} for name in ("tempered", "paper", "nuts", "demetropolisz")}
-    plans["nuts"] = {"draws": 500, "tune": 500}
+    plans["nuts"] = {"draws": 300, "tune": 300}
     plans["nutpie"] = plans["nuts"] | {"sampler": "nuts", "nuts_sampler": "nutpie"}
     model = pc.CycleModel(series("poland_gdp_yoy_paper"))
     table = pc.compare_samplers(model, plans, random_seed=1, progressbar=False).table

@@ -70,12 +70,12 @@ def test_a_users_model_predicts_and_keeps_a_term_per_date():
     y = easy_series(20)
     with own_model(y) as model:
         pm.Deterministic("one_step", pc.StochasticCycle.one_step_mean(model["growth"]))
-        options = {"random_seed": 1, "compile_kwargs": INTERPRETED}
+        options = {"random_seed": 1, "compile_kwargs": {**INTERPRETED}}
         prior = pm.sample_prior_predictive(5, **options)
         draws = dataset(prior, "prior")
         free = pm.sample_posterior_predictive(draws, progressbar=False, **options)
         idata = inference_data({"posterior": draws})
-        pm.compute_log_likelihood(idata, progressbar=False, compile_kwargs=INTERPRETED)
+        pm.compute_log_likelihood(idata, progressbar=False, compile_kwargs={**INTERPRETED})
     assert dataset(prior, "prior_predictive")["growth"].shape == (1, 5, 20)
     assert dataset(free, "posterior_predictive")["growth"].shape == (1, 5, 20)
     sd = draws["precision"].to_numpy()[..., None] ** -0.5

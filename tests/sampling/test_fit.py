@@ -2,6 +2,7 @@ import numpy as np
 import pymc as pm
 import pytest
 import xarray as xr
+from pymc.model.transform.conditioning import remove_value_transforms
 from scipy import stats
 
 import pymc_cycle as pc
@@ -91,7 +92,7 @@ def test_starts_are_dispersed_and_have_positive_density():
     model = pc.CycleModel(easy_series(30), level=True)
     starts = dispersed_starts(model.spec, 4, np.random.default_rng(1))
     assert len({float(start["a"]) for start in starts}) == 4
-    pymc_model = pm.model.transform.conditioning.remove_value_transforms(model.pymc_model)
+    pymc_model = remove_value_transforms(model.pymc_model)
     logp = pymc_model.compile_logp(**INTERPRETED)
     assert all(np.isfinite(logp(start)) for start in starts)
 

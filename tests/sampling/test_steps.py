@@ -33,7 +33,7 @@ def test_gibbs_draws_follow_the_closed_form(logged):
         tau = pm.Gamma("tau", 3, rate, **({} if logged else {"default_transform": None}))
         for name in ("first", "second"):
             pc.StochasticCycle(name, **TRUTH | {"omega": tau}, mu=1, observed=y)
-        step = pc.ConjugatePrecision([tau], rng=1, compile_kwargs=INTERPRETED)
+        step = pc.ConjugatePrecision([tau], rng=1, compile_kwargs={**INTERPRETED})
     key = model.rvs_to_values[tau].name
     point = {"rate_log__": np.log(2.0), key: np.array(1.0)}
     draws = np.array([step.step(point)[0][key] for _ in range(400)])
@@ -74,7 +74,8 @@ def test_the_papers_scheme_agrees_with_nuts_and_recovers_the_truth():
         steps = [pc.ConjugatePrecision([model["precision"]]), pc.BlockMetropolis(others)]
         options = {"chains": 2, "cores": 1, "random_seed": 1, **QUIET}
         paper = dataset(pm.sample(10_000, tune=4000, step=steps, **options), "posterior")
-        nuts = dataset(pm.sample(500, tune=300, init="adapt_diag", **options), "posterior")
+        options |= {"init": "adapt_diag", "compile_kwargs": {"mode": "NUMBA"}}
+        nuts = dataset(pm.sample(500, tune=300, **options), "posterior")
     truth = {"size": 3, "speed": 0.5, "shift": 2, "memory": 0.5, "push": 0.1, "drift": 0.1}
     truth |= {"precision": 4, "centre": 1}
     assert_agree(paper, nuts, list(truth))

@@ -52,7 +52,7 @@ def test_a_fit_holds_the_models_variables():
     model = pc.CycleModel(Y, **MODELS["everything"])
     draws = dataset(quick_fit(model, chains=1).idata, "posterior").isel(draw=[0, 1])
     derived = pm.compute_deterministics(
-        draws, model=model.pymc_model, progressbar=False, compile_kwargs=INTERPRETED
+        draws, model=model.pymc_model, progressbar=False, compile_kwargs={**INTERPRETED}
     )
     assert set(draws) == {*derived, *(variable.name for variable in model.pymc_model.free_RVs)}
     for name in ("q", "phi", "period"):
