@@ -21,7 +21,7 @@ def imported_layers(node):
         for alias in node.names:
             parts = f"{getattr(node, 'module', '')}.{alias.name}".strip(".").split(".")
             if parts[0] == "pymc_cycle" and parts[1:] != ["__version__"]:
-                yield parts[1]
+                yield parts[1] if parts[1:] else "evaluation"  # the last that `pc.` exposes
     for child in ast.iter_child_nodes(node):
         yield from imported_layers(child)
 

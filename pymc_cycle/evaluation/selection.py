@@ -21,7 +21,7 @@ from pymc_cycle.sampling.until_converged import default_budget
 # The evidence settles long before every parameter does, so candidates get a short run first.
 _SCREENING_SWEEPS_PER_DATE = 800
 # The priors allow a cycle too small to matter, so the evidence alone never counts much against one.
-ODDS_AGAINST_A_CYCLE = 10
+_ODDS_AGAINST_A_CYCLE = 5
 _MODEL_OPTIONS = ("trend", "ar_order", "regressors", "exclude", "priors")
 
 
@@ -33,7 +33,7 @@ class Selection:
     ----------
     table : DataFrame
         One row per candidate, best first: ``cycles``, ``level``, ``log_evidence``, its
-        ``mc_error``, the ``probability`` after prior odds of 10 to 1 against each cycle, and
+        ``mc_error``, the ``probability`` after prior odds of 5 to 1 against each cycle, and
         whether that candidate's chains ``converged``.
     fit : CycleFit
         The best candidate's fit.
@@ -74,7 +74,7 @@ def select(
     """Compare numbers of cycles, with and without the level, by marginal likelihood.
 
     With no cycle the model is white noise, or an ARMA(1, 1) if it has the level. Each cycle
-    must multiply the evidence by ten to be chosen. Every candidate gets a short tempered run,
+    must multiply the evidence by five to be chosen. Every candidate gets a short tempered run,
     and the best is then run until it converges.
 
     Parameters
@@ -131,7 +131,7 @@ def select(
 
 
 def _log_odds(row: Any) -> float:
-    return float(row["log_evidence"] - row["cycles"] * np.log(ODDS_AGAINST_A_CYCLE))
+    return float(row["log_evidence"] - row["cycles"] * np.log(_ODDS_AGAINST_A_CYCLE))
 
 
 def _candidates(

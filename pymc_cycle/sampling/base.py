@@ -25,7 +25,7 @@ class Step(BlockedStep):
         self.reset_tuning()
 
     def reset_tuning(self) -> None:
-        # With one core, PyMC passes the same instance from chain to chain.
+        """Start afresh: with one core, PyMC passes the same instance from chain to chain."""
         self.tune = True
         self.chain: Any = None
 

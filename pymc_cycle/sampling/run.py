@@ -93,7 +93,7 @@ def run_sampler(
     elif max_sweeps is not None:
         raise InputError("max_sweeps is for the tempered sampler. Set draws= and tune= instead.")
     else:
-        options["progressbar"] = progressbar
+        options = {"progressbar": progressbar, "quiet": not progressbar} | options
         posterior, stats = sample_with_pymc(spec, model, sampler, **options)
     observed = xr.Dataset({"y": ("time", spec.data.values)}, {"time": spec.coords()["time"]})
     idata = inference_data(

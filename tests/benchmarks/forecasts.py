@@ -1,4 +1,4 @@
-"""Score forecasts of European GDP growth: python -m tests.benchmarks.forecasts [--quick]
+"""Score forecasts of European GDP growth: python -m tests.benchmarks.forecasts [--dense]
 
 Finished fits stay in results/forecasts. Delete that folder after changing the sampler.
 """
@@ -12,9 +12,8 @@ import pymc_cycle as pc
 from tests.benchmarks.harness import RESULTS, markdown
 from tests.conftest import SHARED
 
-MODELS = {"level": {"cycles": 2, "level": True}, "plain": {"cycles": 2}}
+LEVEL, PLAIN = {"level": {"cycles": 2, "level": True}}, {"plain": {"cycles": 2}}
 SETTINGS = {"horizon": 8, "origins": 6, "max_sweeps": 60_000, "random_seed": 1}
-QUICK = {"origins": 1, "max_sweeps": 2000}
 
 
 def show(title, table):
@@ -22,23 +21,17 @@ def show(title, table):
     print(f"\n{title}\n\n{markdown(cells)}")
 
 
-def is_quick(description):
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--quick", action="store_true", help="only check that the script runs")
-    return parser.parse_args().quick
-
-
 def relative_crps(result, by):
-    return result.scores(by)["relative_crps"].unstack()[[*MODELS, "Harvey"]]
+    return result.scores(by)["relative_crps"].unstack().drop(columns="AR(2)")
 
 
 def main():
-    quick = is_quick(__doc__)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--dense", action="store_true", help="21 origins, and no plain model")
+    dense = parser.parse_args().dense
     table = pc.read_table(SHARED / "data" / "europe_gdp_yoy.csv").loc[:"2019Q4"]
-    settings = SETTINGS | QUICK if quick else SETTINGS
-    table = table.iloc[:, :2] if quick else table
-    folder = RESULTS / ("forecasts-quick" if quick else "forecasts")
-    result = pc.backtest(table, models=MODELS, checkpoint=folder, **settings)
+    models, settings = (LEVEL, SETTINGS | {"origins": 21}) if dense else (LEVEL | PLAIN, SETTINGS)
+    result = pc.backtest(table, models=models, checkpoint=RESULTS / "forecasts", **settings)
 
     print(f"{table.shape[1]} countries to {table.index[-1]}, {settings}")
     scores, countries = result.scores(), relative_crps(result, "series")
@@ -48,7 +41,7 @@ def main():
     countries.loc["geometric mean"] = np.exp(np.log(countries).mean())
     show("CRPS relative to AR(2), by country", countries)
     show("Coverage, by horizon", result.scores("horizon")["coverage"].unstack()[scores.index])
-    fits = result.fits[result.fits["model"].isin(MODELS)].groupby("model")
+    fits = result.fits[result.fits["model"].isin(models)].groupby("model")
     convergence = fits.agg(
         fits=("converged", "size"),
         converged=("converged", "sum"),

@@ -12,7 +12,9 @@ FIGURE = Path(__file__).parents[2] / "docs" / "poland.png"
 
 def main():
     fit = pc.CycleModel(series("poland_gdp_yoy_paper"), cycles=2).fit(random_seed=1)
-    figure, axes = plt.subplots(2, 2, figsize=(9.5, 5.2), width_ratios=[3, 1.2], layout="constrained")
+    figure, axes = plt.subplots(
+        2, 2, figsize=(9.5, 5.2), width_ratios=[3, 1.2], layout="constrained"
+    )
     for cycle, (path, clock) in enumerate(axes, start=1):
         fit.plot_components(cycle, ax=path)
         fit.plot_clock(cycle, ax=clock)

@@ -1,4 +1,4 @@
-"""Pick out NBER recessions from US growth: python -m tests.benchmarks.recessions [--quick]
+"""Pick out NBER recessions from US growth: python -m tests.benchmarks.recessions
 
 Every method sees the same year-on-year growth and takes its parameters from the whole sample, so
 none is a real-time call. The fit stays in results/recessions.nc. Delete it to fit again.
@@ -11,7 +11,7 @@ from statsmodels.tsa.filters.cf_filter import cffilter
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 
 import pymc_cycle as pc
-from tests.benchmarks.forecasts import is_quick, show
+from tests.benchmarks.forecasts import show
 from tests.benchmarks.harness import RESULTS, series
 
 
@@ -27,12 +27,12 @@ def auc(signal, recession):
     return mannwhitneyu(inside, outside).statistic / (len(inside) * len(outside))
 
 
-def cycle_fit(y, quick):
-    path = RESULTS / ("recessions-quick.nc" if quick else "recessions.nc")
+def cycle_fit(y):
+    path = RESULTS / "recessions.nc"
     if not path.exists():
         RESULTS.mkdir(exist_ok=True)
         model = pc.CycleModel(y, cycles=2, level=True)
-        model.fit(random_seed=1, max_sweeps=2000 if quick else None).save(path)
+        model.fit(random_seed=1).save(path)
     return pc.load(path)
 
 
@@ -47,10 +47,8 @@ def markov_switching(y):
 
 
 def main():
-    quick = is_quick(__doc__)
     y = series("us_gdpc1_yoy").loc["1948Q1":"2019Q4"]
-    y = y.iloc[-80:] if quick else y
-    fit = cycle_fit(y, quick)
+    fit = cycle_fit(y)
     phases = fit.phase_probabilities()["total"]
     filtered, smoothed = markov_switching(y)
     # The filter's customary band of 6 to 32 quarters; growth has no drift to remove.

@@ -13,7 +13,7 @@ import pandas as pd
 import pymc_cycle as pc
 from tests.benchmarks.harness import markdown, remembered
 
-REPLICATIONS = 10
+REPLICATIONS = 20
 
 
 def simulated(cycles, seed):
@@ -33,8 +33,12 @@ def simulated(cycles, seed):
 def measure(cycles, seed):
     start = time.perf_counter()
     with warnings.catch_warnings(action="ignore", category=pc.ConvergenceWarning):
-        best = pc.select(simulated(cycles, seed), random_seed=seed, progressbar=False).table.iloc[0]
-    found = {"found": int(best["cycles"]), "converged": bool(best["converged"])}
+        table = pc.select(simulated(cycles, seed), random_seed=seed, progressbar=False).table
+    found = {
+        "found": int(table["cycles"][0]),
+        "at_even_odds": int(table["cycles"][table["log_evidence"].idxmax()]),
+        "converged": bool(table["converged"][0]),
+    }
     return {"truth": cycles, **found, "seconds": time.perf_counter() - start}
 
 
@@ -45,10 +49,11 @@ def main():
             work = functools.partial(measure, cycles, seed)
             rows.append(remembered("selection", f"{cycles} {seed}", work))
             print(seed, rows[-1], flush=True)
-    runs = pd.DataFrame(rows).eval("correct = found == truth")
+    runs = pd.DataFrame(rows).eval("correct = found == truth\nat_even_odds = at_even_odds == truth")
     table = runs.groupby("truth").agg(
         series=("correct", "size"),
         correct=("correct", "sum"),
+        at_even_odds=("at_even_odds", "sum"),
         converged=("converged", "sum"),
         median_seconds=("seconds", "median"),
         most_seconds=("seconds", "max"),

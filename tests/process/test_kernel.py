@@ -21,6 +21,7 @@ from tests import oracle
 from tests.cases import INTERPRETED
 
 SCALARS = ("a", "alpha_A", "alpha_P", "phi_L", "alpha_L", "omega")
+close = functools.partial(np.testing.assert_allclose, rtol=1e-8, atol=1e-9)
 
 
 @functools.cache
@@ -36,9 +37,9 @@ def scan_function(k, order, level):
 
 
 @st.composite
-def cases(draw):
-    k, order, columns = (draw(st.integers(1, 4)) for _ in range(3))
-    n, level, gaps = draw(st.integers(2, 40)), draw(st.booleans()), draw(st.sampled_from([0, 0.3]))
+def cases(draw, shapes):
+    (k, order, level), columns = draw(shapes), draw(st.integers(1, 4))
+    n, gaps = draw(st.integers(2, 40)), draw(st.sampled_from([0, 0.3]))
     rng = np.random.default_rng(draw(st.integers(0, 2**32)))
     x = {name: rng.normal(0, 0.3) for name in ("a", "alpha_A", "alpha_P")}
     x |= {"q": rng.normal(size=k), "lam": rng.uniform(0.05, 3, k), "p": rng.normal(0, 30, k)}
@@ -50,22 +51,33 @@ def cases(draw):
     return x, data, rng.normal(0, 0.3, columns)
 
 
-@given(cases())
-@settings(max_examples=40)
-def test_scan_kernel_and_arrays_equal_the_oracle(case):
-    x, data, coefficients = case
+def checked_kernel(x, data, coefficients):
+    """The kernel's squared gain, once it and the array code have matched the oracle."""
     mu = data.design @ coefficients
     gain = oracle.gain(x, data.y, mu, data.scale, data.level)
     assume(gain < 1e3)  # beyond this the filter magnifies rounding errors too
     eps = oracle.innovations(x, data.y, mu)
-    close = functools.partial(np.testing.assert_allclose, rtol=1e-8, atol=1e-9)
+    parameters = Parameters.single(**x)
+    squares, gain_squared = kernel.evaluate(parameters, coefficients[None], data)[:, 0]
+    close([squares, gain_squared], [eps @ eps, gain**2])
+    close(filter_series(parameters, mu, data.y).innovations[0], eps)
+    return gain_squared
 
+
+@given(cases(st.tuples(st.integers(1, 4), st.integers(1, 4), st.booleans())))
+def test_kernel_and_arrays_equal_the_oracle(case):
+    assert checked_kernel(*case) >= 1 - 1e-12
+
+
+# A scan is built anew for each shape, so it gets every size but not every combination.
+@given(cases(st.sampled_from([(1, 2, True), (2, 1, False), (3, 4, False), (4, 3, True)])))
+@settings(max_examples=40)
+def test_the_scan_equals_the_kernel_and_the_oracle(case):
+    x, data, coefficients = case
+    gain_squared, mu = checked_kernel(*case), data.design @ coefficients
     terms, gains = scan_function(data.cycles, data.ar_order, data.level)(y=data.y, mu=mu, **x)
     close(terms, oracle.log_likelihood(x, data.y, mu))
-    close(gains.max(), gain**2)
-    parameters = Parameters.single(**x)
-    close(kernel.evaluate(parameters, coefficients[None], data)[:, 0], [eps @ eps, gain**2])
-    close(filter_series(parameters, mu, data.y).innovations[0], eps)
+    close(gains.max(), gain_squared)
 
 
 def test_walkers_do_not_affect_each_other():
