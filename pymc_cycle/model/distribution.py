@@ -207,7 +207,7 @@ def _tensor(name: str, value: Tensor) -> Tensor:
 
 def _observations(observed: Any) -> Tensor:
     try:
-        values = np.ma.filled(np.ma.asarray(observed, dtype=float), np.nan)
+        values: np.ndarray = np.ma.filled(np.ma.asarray(observed, dtype=float), np.nan)
     except (TypeError, ValueError):
         raise InputError("observed must be numeric, with NaN at any gaps.") from None
     if np.isinf(values).any():
