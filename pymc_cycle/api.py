@@ -10,7 +10,8 @@ import numpy as np
 import pymc as pm
 
 from pymc_cycle import storage
-from pymc_cycle.data.series import prepare, warn_if_trending
+from pymc_cycle.data.screening import warn_if_shocked, warn_if_trending
+from pymc_cycle.data.series import prepare
 from pymc_cycle.errors import ConvergenceWarning
 from pymc_cycle.model.build import build_model
 from pymc_cycle.model.priors import Priors, elements
@@ -84,6 +85,7 @@ class CycleModel:
         )
         if not self.spec.trend:
             warn_if_trending(self.spec.data)
+        warn_if_shocked(self.spec.data)
 
     @classmethod
     def _from_spec(cls, spec: Specification) -> "CycleModel":

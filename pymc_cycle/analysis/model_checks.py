@@ -65,7 +65,10 @@ def _autocorrelation(posterior: Posterior, residuals: np.ndarray) -> Iterator[Fi
     if not p_value < SIGNIFICANCE:
         return
     worst = int(np.abs(acf[1:]).argmax()) + 1
-    if spec.data.per_year > 1 and worst == spec.data.per_year and acf[worst] < 0:
+    yearly = spec.data.per_year > 1 and worst == spec.data.per_year
+    if yearly and acf[worst] > 0:
+        advice = 'The series may be seasonal. Use an adjusted one, or growth="yoy".'
+    elif yearly:
         advice = (
             "That is typical of year-on-year rates, where a shock drops out a year later; "
             'growth="period" on seasonally adjusted levels avoids it.'

@@ -1,6 +1,5 @@
 """One validated series: what every model is built on."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +9,7 @@ import pandas as pd
 from pymc_cycle.data.coerce import regular_series
 from pymc_cycle.data.frequency import periods_per_year
 from pymc_cycle.data.spans import bounds, covered
-from pymc_cycle.errors import CycleWarning, InputError
+from pymc_cycle.errors import InputError
 
 MIN_OBSERVATIONS = 12
 
@@ -127,35 +126,3 @@ def prepare(y: Any, exclude: Any = None) -> Observations:
             "the right column."
         )
     return observations
-
-
-def warn_if_trending(observations: Observations) -> None:
-    """Warn if the series looks like a trending level rather than a growth rate."""
-    if _is_trending(observations.values, observations.per_year):
-        warnings.warn(
-            f"{observations.name!r} looks like a trending level, and the model describes "
-            "fluctuations around a stable mean. Turn it into growth rates: read the file with "
-            'growth="yoy" (--growth yoy), or use 100 * (y / y.shift('
-            f"{observations.per_year}) - 1).",
-            CycleWarning,
-            stacklevel=3,
-        )
-
-
-def _is_trending(values: np.ndarray, per_year: int) -> bool:
-    known = ~np.isnan(values)
-    if known.sum() < MIN_OBSERVATIONS or values[known].min() <= 0:
-        return False
-    logs = np.log(values)
-    # Changes over a year are free of seasonality.
-    changes = logs[per_year:] - logs[:-per_year]
-    changes = changes[~np.isnan(changes)]
-    if len(changes) < 4 or np.ptp(logs[known]) < 1e-9:
-        return False
-    if abs(np.corrcoef(np.flatnonzero(known), logs[known])[0, 1]) < 0.7:
-        return False
-    # A persistent series can wander far from zero, but not in steps of one sign, nor in steps
-    # that are tiny against a size that no growth rate has.
-    steady = abs(changes.mean()) * np.sqrt(len(changes) / per_year) > 5 * changes.std()
-    smooth = np.median(np.abs(changes - np.median(changes))) < 0.05
-    return bool(steady or (smooth and np.median(values[known]) > 40))

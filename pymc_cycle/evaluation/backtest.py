@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from pymc_cycle.analysis.clock import PHASES
-from pymc_cycle.data.series import warn_if_trending
+from pymc_cycle.data.screening import warn_if_trending
 from pymc_cycle.errors import CycleWarning, InputError
 from pymc_cycle.evaluation.baselines import BASELINES, REFERENCE
 from pymc_cycle.evaluation.checkpoints import Checkpoint

@@ -9,7 +9,8 @@ import pandas as pd
 from scipy.special import softmax
 
 from pymc_cycle.api import CycleModel, warn_unless_converged
-from pymc_cycle.data.series import prepare, warn_if_trending
+from pymc_cycle.data.screening import warn_if_shocked, warn_if_trending
+from pymc_cycle.data.series import prepare
 from pymc_cycle.errors import CycleWarning, InputError
 from pymc_cycle.evaluation.evidence import log_evidence
 from pymc_cycle.model.compat import dataset
@@ -144,6 +145,7 @@ def _candidates(
     data = prepare(y, options.pop("exclude", None))
     if not options.get("trend"):
         warn_if_trending(data)
+    warn_if_shocked(data)
     specs = []
     for cycles in range(max_cycles + 1):
         for with_level in (False, True) if level is None else (level,):

@@ -22,7 +22,7 @@ _FLAGS = [
     (r"\bmax_sweeps (?=is |must )", "--max-sweeps "),
     (r"Set draws= and tune=", "Set draws="),
     (r"periods= or the prior for lam", "--periods or --paper"),
-    (r"\b(sampler|growth)=\"(\w+)\"", r"--\1 \2"),
+    (r"\b(sampler|growth|exclude)=\"([\w:-]+)\"", r"--\1 \2"),
 ]  # fmt: skip
 
 

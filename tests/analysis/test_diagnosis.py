@@ -70,6 +70,12 @@ def test_missing_level_leaves_autocorrelation():
     assert "level=True" in finding.advice
 
 
+def test_seasonality_is_named():
+    y = series(SINE)
+    y += 0.5 * np.resize([1.5, -0.5, -0.5, -0.5], len(y))
+    assert "seasonal." in findings(make_fit(y, SINE, sd=CLOSE))["autocorrelated_residuals"].advice
+
+
 def test_outliers_are_named_and_the_advice_works():
     y = series(SINE)
     y["2010Q2"], y["2011Q2"] = -12, 15

@@ -5,9 +5,12 @@ import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
+import pymc_cycle as pc
 from pymc_cycle.data.datasets import us_macro
-from pymc_cycle.data.series import prepare, warn_if_trending
+from pymc_cycle.data.screening import warn_if_shocked, warn_if_trending
+from pymc_cycle.data.series import prepare
 from pymc_cycle.errors import CycleWarning, InputError
+from pymc_cycle.report.wording import with_flags
 
 X = np.sin(np.arange(24.0))
 QUARTERS = pd.period_range("2018Q1", periods=24, freq="Q")
@@ -148,6 +151,19 @@ def test_levels_are_warned_of():
     seasonal = gdp * np.resize([0.9, 1.0, 1.0, 1.1], len(gdp))
     assert all(map(warns, [np.log(gdp), gdp[-48:], gdp.to_numpy(), seasonal, us_macro("cpi")]))
     assert not warns(us_macro("unemp"))
+
+
+def test_a_huge_shock_is_warned_of_and_the_advice_works():
+    y = pd.Series(np.random.default_rng(0).normal(size=24), QUARTERS)
+    warn_if_shocked(prepare(y))
+    warn_if_shocked(prepare(np.repeat([1.0, 2.0], 12)))  # no usual change to compare with
+    y["2020Q2":"2021Q2"] = [-30, -10, -10, -10, 30]
+    with pytest.warns(CycleWarning, match='add exclude="2020Q2:2021Q2"') as caught:
+        pc.CycleModel(y, cycles=1)
+    assert with_flags(str(caught[0].message)).endswith("add --exclude 2020Q2:2021Q2.")
+    warn_if_shocked(prepare(y, exclude="2020Q2:2021Q2"))
+    with pytest.warns(CycleWarning, match=r"exclude=\(\d+, \d+\)"):
+        warn_if_shocked(prepare(y.to_numpy()))
 
 
 def test_real_growth_rates_are_not_warned_of(shared):

@@ -17,7 +17,8 @@ from pymc_cycle.data.reading.files import load_grids
 from pymc_cycle.data.reading.grid import quote
 from pymc_cycle.data.reading.layout import find_tables
 from pymc_cycle.data.reading.options import Options
-from pymc_cycle.data.series import Observations, warn_if_trending
+from pymc_cycle.data.screening import warn_if_trending
+from pymc_cycle.data.series import Observations
 from pymc_cycle.data.spans import between
 from pymc_cycle.errors import InputError
 
