@@ -1,9 +1,9 @@
 """Warnings about a series that are worth having before the wait for a fit."""
 
 import warnings
+from statistics import NormalDist
 
 import numpy as np
-from scipy.special import ndtri
 
 from pymc_cycle.data.series import MIN_OBSERVATIONS, Observations
 from pymc_cycle.errors import CycleWarning
@@ -18,7 +18,7 @@ def warn_if_shocked(observations: Observations) -> None:
     if np.isfinite(changes).sum() < MIN_OBSERVATIONS:
         return
     sizes = np.abs(changes - np.nanmedian(changes))
-    usual = np.nanmedian(sizes) / ndtri(0.75)
+    usual = np.nanmedian(sizes) / NormalDist().inv_cdf(0.75)
     largest = int(np.nanargmax(sizes))
     if not sizes[largest] > _SHOCK * usual > 1e-9 * sizes[largest]:
         return

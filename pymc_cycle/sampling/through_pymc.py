@@ -27,9 +27,9 @@ def sample_with_pymc(
     if options["nuts_sampler"] == "pymc":  # nutpie picks its own dispersed starts
         options.setdefault("initvals", dispersed_starts(spec, chains, np.random.default_rng(seed)))
         options.setdefault("init", "adapt_diag")
-    if sampler == "nuts" and options["nuts_sampler"] == "pymc":
-        # PyMC 5 would default to its C backend, where the gradient of a scan is very slow.
-        options.setdefault("compile_kwargs", {"mode": "NUMBA"})
+        if sampler == "nuts":
+            # PyMC 5 would default to its C backend, where the gradient of a scan is very slow.
+            options.setdefault("compile_kwargs", {"mode": "NUMBA"})
     common = {"model": model, "compile_kwargs": options.get("compile_kwargs")}
     if sampler == "paper":
         walk = {"df": options.pop("df")} if "df" in options else {}

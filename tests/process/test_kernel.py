@@ -52,7 +52,7 @@ def cases(draw, shapes):
 
 
 def checked_kernel(x, data, coefficients):
-    """The kernel's squared gain, once it and the array code have matched the oracle."""
+    """The kernel's and the oracle's squared gain, once kernel and array code have matched it."""
     mu = data.design @ coefficients
     gain = oracle.gain(x, data.y, mu, data.scale, data.level)
     assume(gain < 1e3)  # beyond this the filter magnifies rounding errors too
@@ -61,12 +61,12 @@ def checked_kernel(x, data, coefficients):
     squares, gain_squared = kernel.evaluate(parameters, coefficients[None], data)[:, 0]
     close([squares, gain_squared], [eps @ eps, gain**2])
     close(filter_series(parameters, mu, data.y).innovations[0], eps)
-    return gain_squared
+    return gain_squared, gain**2
 
 
 @given(cases(st.tuples(st.integers(1, 4), st.integers(1, 4), st.booleans())))
 def test_kernel_and_arrays_equal_the_oracle(case):
-    assert checked_kernel(*case) >= 1 - 1e-12
+    assert checked_kernel(*case)[0] >= 1 - 1e-12
 
 
 # A scan is built anew for each shape, so it gets every size but not every combination.
@@ -74,10 +74,10 @@ def test_kernel_and_arrays_equal_the_oracle(case):
 @settings(max_examples=40)
 def test_the_scan_equals_the_kernel_and_the_oracle(case):
     x, data, coefficients = case
-    gain_squared, mu = checked_kernel(*case), data.design @ coefficients
+    squared_gains, mu = checked_kernel(*case), data.design @ coefficients
     terms, gains = scan_function(data.cycles, data.ar_order, data.level)(y=data.y, mu=mu, **x)
     close(terms, oracle.log_likelihood(x, data.y, mu))
-    close(gains.max(), gain_squared)
+    close(gains.max(), squared_gains)
 
 
 def test_walkers_do_not_affect_each_other():
