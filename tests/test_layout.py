@@ -8,6 +8,7 @@ import pymc_cycle as pc
 
 PACKAGE = Path(pc.__file__).parent
 LAYERS = [
+    "advice",
     *("errors", "atomic", "process", "data", "model", "sampling", "analysis", "plots"),
     *("storage", "results", "api", "evaluation", "report", "commands", "cli", "__main__"),
 ]

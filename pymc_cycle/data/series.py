@@ -56,9 +56,19 @@ class Observations:
         return periods_per_year(self.index)
 
     @property
+    def calendar(self) -> bool:
+        """Whether the length of a year is known."""
+        return self.dated
+
+    @property
+    def year(self) -> int:
+        """The observations that defaults count as a year: four if the calendar is unknown."""
+        return self.per_year if self.calendar else 4
+
+    @property
     def unit(self) -> str:
         """The unit of cycle lengths: "years" or "observations"."""
-        return "years" if self.dated else "observations"
+        return "years" if self.calendar else "observations"
 
     @property
     def name(self) -> str:

@@ -12,7 +12,7 @@ from pymc_cycle.data.series import Observations
 from pymc_cycle.errors import InputError
 from pymc_cycle.model import defaults
 from pymc_cycle.model.priors import FAMILIES, Priors, elements
-from pymc_cycle.model.regressors import align
+from pymc_cycle.data.regressors import align
 from pymc_cycle.process.kernel import KernelData
 
 DIMS = {
