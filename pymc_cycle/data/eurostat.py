@@ -7,7 +7,6 @@ import http.client
 import json
 import os
 import re
-import tempfile
 import time
 import urllib.error
 import urllib.parse
@@ -18,6 +17,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from pymc_cycle.atomic import replacing
 from pymc_cycle.data.dates import parse_date
 from pymc_cycle.data.frequency import fill_gaps, to_periods
 from pymc_cycle.errors import CycleWarning, InputError
@@ -157,11 +157,9 @@ def _parse(body: bytes, country: str) -> pd.Series:
 def _store(copy: Path, body: bytes) -> None:
     try:
         copy.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=copy.parent) as folder:
-            partial = Path(folder) / copy.name
+        with replacing(copy) as partial:
             partial.write_bytes(body)
-            partial.replace(copy)
-    except OSError as error:
+    except (OSError, InputError) as error:
         warnings.warn(
             f"The download could not be cached ({error}). Set cache_dir to a writable folder.",
             CycleWarning,

@@ -7,15 +7,12 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from pymc_cycle.advice import Either, Option, Phrase
 from pymc_cycle.data.dates import Stamp
 from pymc_cycle.errors import CycleWarning, InputError
 
 MAX_OBSERVATIONS = 20_000
 MONTHS_IN = {"M": 1, "Q": 3, "Y": 12}
-RESAMPLE_ADVICE = (
-    "Only monthly, quarterly and annual data are modelled. To average it, read the file with "
-    'resample="monthly" or "quarterly" (--resample), or call y.resample("MS").mean() on a Series.'
-)
 
 
 def periods_per_year(index: pd.Index) -> int:
@@ -72,10 +69,16 @@ def spacing_error(stamps: Sequence[Stamp]) -> InputError:
     if 180 <= usual <= 185:
         word = "half-yearly"
     odd = int(np.argmax(np.abs(steps - usual))) if word == "irregular" else 0
-    advice = RESAMPLE_ADVICE
-    if word == "half-yearly":
-        advice = advice.replace('"monthly" or "quarterly"', '"annual"').replace("MS", "YS")
-    return InputError(f"The dates are {word} ({', '.join(days[odd : odd + 3])}, ...). {advice}")
+    target, rule = ("annual", "YS") if word == "half-yearly" else ("monthly", "MS")
+    return InputError(
+        Phrase(
+            f"The dates are {word} ({', '.join(days[odd : odd + 3])}, ...). Only monthly, quarterly "
+            "and annual data are modelled. To average it, read the file with ",
+            Option("resample", target),
+            Either(f', or call y.resample("{rule}").mean() on a Series'),
+            ".",
+        )
+    )
 
 
 def settle_dates(stamps: Sequence[Stamp], dayfirst: bool | None = None) -> list[Stamp]:
@@ -95,10 +98,14 @@ def settle_dates(stamps: Sequence[Stamp], dayfirst: bool | None = None) -> list[
     ]
     if not possible:
         bad = next(s for s in open_ if (s.day if dayfirst else s.month) > 12)
-        cause = "mix day-first and month-first" if dayfirst is None else f"deny {dayfirst=}"
+        denied = Phrase("deny ", Option("dayfirst", dayfirst))
         raise InputError(
-            f"The dates {cause}: see {bad.month:02}/{bad.day:02}/{bad.year}. Correct the dates "
-            "or the dayfirst option (--dayfirst), or write them as YYYY-MM-DD."
+            Phrase(
+                "The dates ",
+                "mix day-first and month-first" if dayfirst is None else denied,
+                f": see {bad.month:02}/{bad.day:02}/{bad.year}. Correct them, or write them as "
+                "YYYY-MM-DD.",
+            )
         )
     unlike = next((s for s in open_ if s.month != s.day), None)
     if len(possible) == 2 and unlike:
@@ -108,9 +115,14 @@ def settle_dates(stamps: Sequence[Stamp], dayfirst: bool | None = None) -> list[
         annual = [frequency_of(readings[f]) for f in possible] == ["Y", "Y"]
         if len(possible) != 1 and not annual:
             raise InputError(
-                f"The date {unlike.month:02}/{unlike.day:02}/{unlike.year} may have the day or "
-                "the month first, and no other date settles it. Read the file with dayfirst=True "
-                "(--dayfirst) or dayfirst=False (--no-dayfirst)."
+                Phrase(
+                    f"The date {unlike.month:02}/{unlike.day:02}/{unlike.year} may have the day or "
+                    "the month first, and no other date settles it. Read the file with ",
+                    Option("dayfirst", True),
+                    " or ",
+                    Option("dayfirst", False),
+                    ".",
+                )
             )
     settled = iter(readings[possible[0]])
     return [next(settled) if s.kind == "?" else s for s in stamps]

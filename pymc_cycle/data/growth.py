@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.data.frequency import fill_gaps, periods_per_year
 from pymc_cycle.errors import InputError
 
@@ -23,8 +24,12 @@ def growth_rates(levels: pd.Series, growth: str | None) -> pd.Series:
     if (levels <= 0).any():
         date = levels.index[levels <= 0][0]
         raise InputError(
-            f"Growth rates need positive levels, but {levels.name!r} is {levels[date]:g} in "
-            f"{date}. If it is a growth rate already, leave out growth (--growth)."
+            Phrase(
+                f"Growth rates need positive levels, but {levels.name!r} is {levels[date]:g} in "
+                f"{date}. If it is a growth rate already, leave out ",
+                Option("growth"),
+                ".",
+            )
         )
     lag = periods_per_year(levels.index) if growth == "yoy" else 1
     rates = fill_gaps(100 * (levels / levels.shift(lag) - 1))

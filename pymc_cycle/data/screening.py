@@ -2,9 +2,11 @@
 
 import warnings
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
+from pymc_cycle.advice import Either, Option, Phrase
 from pymc_cycle.data.series import MIN_OBSERVATIONS, Observations
 from pymc_cycle.errors import CycleWarning
 
@@ -12,44 +14,71 @@ from pymc_cycle.errors import CycleWarning
 _SHOCK = 10
 
 
+class Message(NamedTuple):
+    """What a check found, and what to do about it."""
+
+    found: str
+    advice: Phrase
+
+
 def warn_if_shocked(observations: Observations) -> None:
     """Warn of jumps so large that they would decide the fit, and slow it down."""
-    changes = np.diff(observations.values, prepend=np.nan)
-    if np.isfinite(changes).sum() < MIN_OBSERVATIONS:
-        return
-    sizes = np.abs(changes - np.nanmedian(changes))
-    usual = np.nanmedian(sizes) / NormalDist().inv_cdf(0.75)
-    largest = int(np.nanargmax(sizes))
-    if not sizes[largest] > _SHOCK * usual > 1e-9 * sizes[largest]:
-        return
-    jumps = np.flatnonzero(sizes > _SHOCK / 2 * usual)
-    jumps = jumps[np.abs(jumps - largest) <= 2 * observations.per_year]
-    # The last jump is the one back to normal.
-    first, last = observations.index[[jumps[0], max(jumps[-1] - 1, largest)]]
-    span = f'"{first}:{last}"' if observations.dated else f"({first}, {last})"
-    warnings.warn(
-        f"{observations.name!r} jumps by {sizes[largest] / usual:.0f} times its usual change at "
-        f"{observations.index[largest]}. Such a shock can decide the fit, and makes sampling "
-        f"slow. If it is no part of the cycle, add exclude={span}.",
-        CycleWarning,
-        stacklevel=3,
-    )
+    _warn(shock_message(observations))
 
 
 def warn_if_trending(observations: Observations) -> None:
     """Warn if the series looks like a trending level rather than a growth rate."""
-    if _is_trending(observations.values, observations.per_year):
-        warnings.warn(
-            f"{observations.name!r} looks like a trending level, and the model describes "
-            "fluctuations around a stable mean. Turn it into growth rates: read the file with "
-            'growth="yoy" (--growth yoy), or use 100 * (y / y.shift('
-            f"{observations.per_year}) - 1).",
-            CycleWarning,
-            stacklevel=3,
-        )
+    _warn(trending_message(observations))
 
 
-def _is_trending(values: np.ndarray, per_year: int) -> bool:
+def _warn(message: Message | None) -> None:
+    if message:
+        warnings.warn(CycleWarning(Phrase(message.found, " ", message.advice)), stacklevel=4)
+
+
+def shock_message(observations: Observations) -> Message | None:
+    """The jump that is large enough to decide a fit, if there is one."""
+    changes = np.diff(observations.values, prepend=np.nan)
+    if np.isfinite(changes).sum() < MIN_OBSERVATIONS:
+        return None
+    sizes = np.abs(changes - np.nanmedian(changes))
+    usual = np.nanmedian(sizes) / NormalDist().inv_cdf(0.75)
+    largest = int(np.nanargmax(sizes))
+    if not sizes[largest] > _SHOCK * usual > 1e-9 * sizes[largest]:
+        return None
+    jumps = np.flatnonzero(sizes > _SHOCK / 2 * usual)
+    jumps = jumps[np.abs(jumps - largest) <= 2 * observations.per_year]
+    # The last jump is the one back to normal.
+    first, last = observations.index[[jumps[0], max(jumps[-1] - 1, largest)]]
+    span = f"{first}:{last}" if observations.dated else (int(first), int(last))
+    return Message(
+        found=f"{observations.name!r} jumps by {sizes[largest] / usual:.0f} times its usual change "
+        f"at {observations.index[largest]}. Such a shock can decide the fit, and makes sampling "
+        "slow.",
+        advice=Phrase("If it is no part of the cycle, add ", Option("exclude", span), "."),
+    )
+
+
+def trending_message(observations: Observations) -> Message | None:
+    """What to tell the user of a model for growth rates, if the series is a trending level."""
+    if not is_trending(observations):
+        return None
+    growth = Option("growth", "yoy")
+    by_hand = f", or use 100 * (y / y.shift({observations.per_year}) - 1)"
+    return Message(
+        found=f"{observations.name!r} looks like a trending level, and the model describes "
+        "fluctuations around a stable mean.",
+        advice=Phrase(
+            "Turn it into growth rates: ",
+            Either(Phrase("read the file with ", growth, by_hand), Phrase("add ", growth)),
+            ".",
+        ),
+    )
+
+
+def is_trending(observations: Observations) -> bool:
+    """Whether the series looks like a trending level rather than a growth rate."""
+    values, per_year = observations.values, observations.per_year
     known = ~np.isnan(values)
     if known.sum() < MIN_OBSERVATIONS or values[known].min() <= 0:
         return False

@@ -1,5 +1,6 @@
 import datetime
 import gzip
+import re
 import zipfile
 
 import numpy as np
@@ -7,6 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from pymc_cycle.advice import for_commands, message_of
 from pymc_cycle.data.dates import parse_date
 from pymc_cycle.data.reading import files, grid, read_series, read_table
 from pymc_cycle.errors import CycleWarning, InputError
@@ -160,8 +162,9 @@ def test_layouts(write, text, options, expected):
     ],
 )
 def test_what_is_open_or_wrong_is_an_error(write, text, options, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError) as caught:
         read_series(write(text), **options)
+    assert re.search(message, for_commands(message_of(caught.value)))
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,11 @@ import pytest
 from scipy.signal import lfilter
 
 import pymc_cycle as pc
+from pymc_cycle.advice import for_commands, message_of
 from pymc_cycle.data.datasets import us_macro
 from pymc_cycle.data.screening import warn_if_shocked, warn_if_trending
 from pymc_cycle.data.series import prepare
 from pymc_cycle.errors import CycleWarning, InputError
-from pymc_cycle.report.wording import with_flags
 
 X = np.sin(np.arange(24.0))
 QUARTERS = pd.period_range("2018Q1", periods=24, freq="Q")
@@ -160,7 +160,7 @@ def test_a_huge_shock_is_warned_of_and_the_advice_works():
     y["2020Q2":"2021Q2"] = [-30, -10, -10, -10, 30]
     with pytest.warns(CycleWarning, match='add exclude="2020Q2:2021Q2"') as caught:
         pc.CycleModel(y, cycles=1)
-    assert with_flags(str(caught[0].message)).endswith("add --exclude 2020Q2:2021Q2.")
+    assert for_commands(message_of(caught[0].message)).endswith("add --exclude 2020Q2:2021Q2.")
     warn_if_shocked(prepare(y, exclude="2020Q2:2021Q2"))
     with pytest.warns(CycleWarning, match=r"exclude=\(\d+, \d+\)"):
         warn_if_shocked(prepare(y.to_numpy()))

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.data.dates import Stamp
 from pymc_cycle.data.frequency import (
     fill_gaps,
@@ -81,8 +82,12 @@ def _kind_to_keep(
     if counts[finest] < min(12, max(counts.values())):
         k = next(k for k, stamp in enumerate(stamps) if stamp.kind == finest)
         raise InputError(
-            f"The date of the value at {where(k)} is of a finer kind than most others. Write "
-            "the dates one way, or name the frequency to keep with resample (--resample)."
+            Phrase(
+                f"The date of the value at {where(k)} is of a finer kind than most others. Write "
+                "the dates one way, or name the frequency to keep with ",
+                Option("resample"),
+                ".",
+            )
         )
     return finest
 
@@ -97,9 +102,12 @@ def _merge(
         return values[known[0]]
     if duplicates is None:
         raise InputError(
-            f"Duplicate dates: {where(known[0])} has {values[known[0]]:g} and {where(other)} has "
-            f'{values[other]:g} for the same date. Correct the file, or set duplicates="first", '
-            '"last" or "mean" (--duplicates).'
+            Phrase(
+                f"Duplicate dates: {where(known[0])} has {values[known[0]]:g} and {where(other)} has "
+                f"{values[other]:g} for the same date. Correct the file, or set ",
+                Option("duplicates", "first"),
+                ', "last" or "mean".',
+            )
         )
     return values[known[-1]] if duplicates == "last" else float(values[known].mean())
 

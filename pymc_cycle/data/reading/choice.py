@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 
+from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.data.dates import fold, parse_date
 from pymc_cycle.data.reading.columns import Candidate
 from pymc_cycle.data.reading.grid import quote
@@ -62,13 +63,15 @@ def matching(candidates: list[Candidate], terms: Sequence[str]) -> list[Candidat
             names = {fold(c.name): c.name for c in candidates[:5000]}
             near = [names[n] for n in difflib.get_close_matches(fold(term), names, 1, 0.75)]
             hint = f" Did you mean {quote(near[0])}?" if near else ""
-            raise InputError(f"No series matches {quote(term)}.{hint} {_choices(candidates)}")
+            raise InputError(
+                Phrase(f"No series matches {quote(term)}.{hint} ", _choices(candidates))
+            )
         chosen = [c for c in chosen if id(c) in hits]
     wanted = " and ".join(map(quote, terms))
     if not chosen:
-        raise InputError(f"No one series matches {wanted} at once. {_choices(candidates)}")
+        raise InputError(Phrase(f"No one series matches {wanted} at once. ", _choices(candidates)))
     if all(c.empty for c in chosen):
-        raise InputError(f"The series {wanted} has no values. {_choices(candidates)}")
+        raise InputError(Phrase(f"The series {wanted} has no values. ", _choices(candidates)))
     return [c for c in chosen if not c.empty]
 
 
@@ -77,7 +80,7 @@ def pick(candidates: list[Candidate], terms: Sequence[str]) -> Candidate:
     chosen = matching(candidates, terms)
     if len(chosen) > 1:
         which = f" that match {' and '.join(map(quote, terms))}" if terms else ""
-        raise InputError(f"The file holds {len(chosen)} series{which}. {_choices(chosen)}")
+        raise InputError(Phrase(f"The file holds {len(chosen)} series{which}. ", _choices(chosen)))
     return chosen[0]
 
 
@@ -116,4 +119,4 @@ def _choices(candidates: list[Candidate]) -> str:
         lines.append(f"  {quote(candidate.name, 200)}" + (f" or {quote(also[0])}" if also else ""))
     if len(filled) > _SHOWN:
         lines.append(f"  and {len(filled) - _SHOWN} more")
-    return "Choose with select (--select):\n" + "\n".join(lines)
+    return Phrase("Choose with ", Option("select"), ":\n" + "\n".join(lines))

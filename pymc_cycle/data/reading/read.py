@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pymc_cycle.advice import Option, Phrase, message_of
 from pymc_cycle.data.growth import check_growth, growth_rates
 from pymc_cycle.data.reading.assemble import assemble
 from pymc_cycle.data.reading.choice import matching, name_series, pick
@@ -126,8 +127,14 @@ def read_table(
         examples = {series.index.freqstr: name for name, series in columns.items()}
         if len(examples) > 1:
             raise InputError(
-                f"The series {' and '.join(map(quote, examples.values()))} differ in frequency. "
-                "Choose some with select (--select), or set resample (--resample)."
+                Phrase(
+                    f"The series {' and '.join(map(quote, examples.values()))} differ in frequency. "
+                    "Choose some with ",
+                    Option("select"),
+                    ", or set ",
+                    Option("resample"),
+                    ".",
+                )
             )
         first = min(series.index[0] for series in columns.values())
         last = max(series.index[-1] for series in columns.values())
@@ -153,7 +160,7 @@ def _reading(path: Any) -> Iterator[Path]:
     try:
         yield Path(os.path.expanduser(path))  # noqa: PTH111 (Path's own raises on "~name.csv")
     except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {error}") from error.__cause__
+        raise InputError(Phrase(f"{os.fspath(path)}: ", message_of(error))) from error.__cause__
 
 
 def _candidates(path: Path, encoding: str | None) -> list[Candidate]:

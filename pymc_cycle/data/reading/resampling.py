@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.data.dates import Stamp
 from pymc_cycle.data.frequency import MONTHS_IN, frequency_of, month_numbers, periods_of
 from pymc_cycle.errors import InputError
@@ -16,8 +17,11 @@ def average(stamps: Sequence[Stamp], values: np.ndarray, freq: str) -> pd.Series
     step = MONTHS_IN[native] if native else 6 if stamps[0].kind == "H" else 0
     if step > MONTHS_IN[freq]:
         raise InputError(
-            f"The values are {step} months apart, and resample (--resample) cannot make them "
-            "more frequent. Leave it out, or choose a lower frequency."
+            Phrase(
+                f"The values are {step} months apart, and ",
+                Option("resample"),
+                " cannot make them more frequent. Leave it out, or choose a lower frequency.",
+            )
         )
     groups = pd.Series(values, periods_of(month_numbers(stamps), freq)).groupby(level=0)
     means = groups.mean()

@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
+from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.data.dates import parse_date
 from pymc_cycle.data.reading.grid import Grid, make_grid
 from pymc_cycle.data.reading.numbers import is_number
@@ -54,8 +55,11 @@ def decode(data: bytes, encoding: str | None) -> str:
             return data.decode(encoding)
         except (LookupError, ValueError):
             raise InputError(
-                f"The file cannot be decoded as {encoding}. Name its encoding (--encoding), "
-                'such as "utf-8" or "cp1250", or download it again.'
+                Phrase(
+                    f"The file cannot be decoded as {encoding}. Name its encoding, as in ",
+                    Option("encoding", "cp1250"),
+                    ", or download it again.",
+                )
             ) from None
     try:
         return data.decode("utf-8")

@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 
+from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.data.reading.columns import Candidate
 from pymc_cycle.data.reading.grid import quote
 from pymc_cycle.data.reading.numbers import is_missing, is_number, parse_number, proven_marks
@@ -24,8 +25,12 @@ def read_values(candidate: Candidate, decimal: str | None) -> np.ndarray:
             place = f"{quote(text)} at {candidate.table.grid.where(i, j)}"
             if value is None and is_number(text):
                 raise InputError(
-                    f"{place} does not use the decimal mark {decimal!r}. Write all numbers one "
-                    "way, or set decimal (--decimal)."
+                    Phrase(
+                        f"{place} does not use the decimal mark {decimal!r}. Write all numbers one "
+                        "way, or set ",
+                        Option("decimal"),
+                        ".",
+                    )
                 )
             if text.startswith("(") and is_number(text.strip("()")):
                 raise InputError(
@@ -72,9 +77,14 @@ def _decimal_mark(candidate: Candidate) -> str:
         return "."
     _, text, i, j = open_[0]
     raise InputError(
-        f"{quote(text)} at {grid.where(i, j)} may hold a decimal mark or a thousands separator, "
-        'and no other number settles it. Name the decimal mark: decimal="." or decimal="," '
-        "(--decimal)."
+        Phrase(
+            f"{quote(text)} at {grid.where(i, j)} may hold a decimal mark or a thousands separator, "
+            "and no other number tells which. Give ",
+            Option("decimal", "."),
+            " or ",
+            Option("decimal", ","),
+            " to settle it.",
+        )
     )
 
 
