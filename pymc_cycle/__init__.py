@@ -10,26 +10,26 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that the command line answers before PyMC is imported.
 _HOMES = {
-    "api": ("CycleModel", "load"),
     "data.periodogram": ("periodogram", "periodogram_peaks", "suggest_periods"),
     "data.reading": ("read_series", "read_table"),
     "errors": ("ConvergenceWarning", "CycleWarning", "InputError"),
     "evaluation.backtest": ("backtest",),
     "evaluation.samplers": ("compare_samplers",),
     "evaluation.selection": ("select",),
-    "model.distribution": ("StochasticCycle",),
-    "model.families": ("Gamma", "HalfNormal", "Normal", "ScaledBeta"),
-    "model.priors": ("Priors",),
-    "process.simulation": ("simulate",),
-    "results": ("CycleFit",),
+    "fit.loading": ("load",),
+    "fit.paper": ("CycleModel",),
+    "fit.results": ("CycleFit",),
+    "models.families": ("Gamma", "HalfNormal", "Normal", "ScaledBeta"),
+    "models.paper.distribution": ("StochasticCycle",),
+    "models.paper.priors": ("Priors",),
+    "models.paper.simulation": ("simulate",),
     "sampling.block_metropolis": ("BlockMetropolis",),
     "sampling.conjugate": ("ConjugatePrecision",),
     "sampling.tempered": ("TemperedMetropolis",),
 }
-_MODULES = {"datasets": "data.datasets", "theory": "process.theory"}
+_MODULES = {"datasets": "data.datasets", "theory": "models.paper.theory"}
 
 if TYPE_CHECKING:
-    from pymc_cycle.api import CycleModel, load
     from pymc_cycle.data import datasets
     from pymc_cycle.data.periodogram import periodogram, periodogram_peaks, suggest_periods
     from pymc_cycle.data.reading import read_series, read_table
@@ -37,12 +37,14 @@ if TYPE_CHECKING:
     from pymc_cycle.evaluation.backtest import backtest
     from pymc_cycle.evaluation.samplers import compare_samplers
     from pymc_cycle.evaluation.selection import select
-    from pymc_cycle.model.distribution import StochasticCycle
-    from pymc_cycle.model.families import Gamma, HalfNormal, Normal, ScaledBeta
-    from pymc_cycle.model.priors import Priors
-    from pymc_cycle.process import theory
-    from pymc_cycle.process.simulation import simulate
-    from pymc_cycle.results import CycleFit
+    from pymc_cycle.fit.loading import load
+    from pymc_cycle.fit.paper import CycleModel
+    from pymc_cycle.fit.results import CycleFit
+    from pymc_cycle.models.families import Gamma, HalfNormal, Normal, ScaledBeta
+    from pymc_cycle.models.paper import theory
+    from pymc_cycle.models.paper.distribution import StochasticCycle
+    from pymc_cycle.models.paper.priors import Priors
+    from pymc_cycle.models.paper.simulation import simulate
     from pymc_cycle.sampling.block_metropolis import BlockMetropolis
     from pymc_cycle.sampling.conjugate import ConjugatePrecision
     from pymc_cycle.sampling.tempered import TemperedMetropolis

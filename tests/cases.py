@@ -5,6 +5,7 @@ import pandas as pd
 import pymc as pm
 
 import pymc_cycle as pc
+from pymc_cycle.models.paper.gain import filter_gain
 
 TRUTH = {
     **{"a": 3.0, "q": [1.0], "lam": [0.5], "p": [2.0], "phi": [0.5]},
@@ -36,6 +37,11 @@ def own_model(y):
             observed=pm.Data("data", np.asarray(y)),
         )
     return model
+
+
+def gains(fit):
+    process = fit._posterior.process
+    return filter_gain(fit.model.spec, process.x, process.mu, fit.model.spec.data.values)
 
 
 def quick_fit(model, **options):

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import pymc_cycle as pc
-from pymc_cycle.model.compat import dataset, groups
+from pymc_cycle.compat import dataset, groups
 from tests.cases import easy_series, quick_fit
 
 VERSION_1 = Path(__file__).parent / "fixtures" / "fit_v1.nc"
@@ -64,7 +64,7 @@ def test_the_version_1_file_opens_whole():
     assert (fit.run.random_seed, fit.model.priors.gain_limit) == (1, 3)
     # The stored log-likelihoods follow from the stored data, priors and draws.
     stored = dataset(fit.idata, "sample_stats")["ladder_loglik"].to_numpy()[..., 0].ravel()
-    squares = (fit._posterior.paths.innovations**2).sum(axis=1)
+    squares = (fit._posterior.process.one_step.errors**2).sum(axis=1)
     omega = fit.model.priors.omega
     assert np.ptp(stored + (omega.shape + 14) * np.log(1 / omega.scale + squares / 2)) < 1e-8
     assert len(fit.forecast(3, RATE[:3]).series) == 3

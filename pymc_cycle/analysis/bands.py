@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,7 +27,7 @@ def bands(draws: np.ndarray, index: pd.Index, prob: float) -> pd.DataFrame:
     return pd.DataFrame(columns, index)
 
 
-def labelled_bands(draws: Mapping[Label, np.ndarray], index: pd.Index, prob: float) -> pd.DataFrame:
+def labelled_bands(draws: Mapping[Any, np.ndarray], index: pd.Index, prob: float) -> pd.DataFrame:
     """The bands of several paths side by side, under columns (label, statistic)."""
     return side_by_side({label: bands(x, index, prob) for label, x in draws.items()}, index)
 

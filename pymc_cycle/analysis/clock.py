@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pymc_cycle.analysis.bands import Label, side_by_side
-from pymc_cycle.analysis.components import by_cycle, cycles_with_lead_in, require_cycles
+from pymc_cycle.analysis.components import by_cycle, from_date_before, require_cycles
 from pymc_cycle.analysis.posterior import Posterior
 
 # In the order in which a cycle passes through them.
@@ -14,7 +14,7 @@ ELLIPSES = (30, 60, 90)
 
 def phase_probabilities(posterior: Posterior) -> pd.DataFrame:
     require_cycles(posterior, "phases")
-    return quadrant_shares(cycles_with_lead_in(posterior, 1), posterior.spec.data.index)
+    return quadrant_shares(from_date_before(posterior.paths), posterior.spec.data.index)
 
 
 def quadrant_shares(cycles: np.ndarray, index: pd.Index) -> pd.DataFrame:
@@ -39,7 +39,7 @@ def clock(posterior: Posterior) -> pd.DataFrame:
     """The centre, covariance and ellipse radii of each date, under columns (cycle, quantity)."""
     require_cycles(posterior, "clock")
     index = posterior.spec.data.index
-    paths = by_cycle(cycles_with_lead_in(posterior, 1))
+    paths = by_cycle(from_date_before(posterior.paths))
     return side_by_side({label: _positions(path, index) for label, path in paths.items()}, index)
 
 

@@ -3,27 +3,29 @@
 import numpy as np
 import pandas as pd
 from scipy import stats
-from statsmodels.tsa.stattools import acovf, q_stat
 
 from pymc_cycle.analysis.bands import bands
 from pymc_cycle.analysis.posterior import Posterior
+from pymc_cycle.checks import whole_number
 from pymc_cycle.data.periodogram import periodogram
 from pymc_cycle.data.series import Observations
 from pymc_cycle.errors import InputError
-from pymc_cycle.model.specification import whole_number
-from pymc_cycle.process import moments
 
 _FREQUENCIES = 300
 
 
 def sample_acf(values: np.ndarray, lags: int) -> np.ndarray:
     """Autocorrelations at lags 0..lags; pairs with a gap count as zero."""
+    from statsmodels.tsa.stattools import acovf  # slow to import
+
     covariance = acovf(values, missing="conservative")[: lags + 1]
     return covariance / covariance[0]
 
 
 def ljung_box(values: np.ndarray, lags: int) -> float:
     """The p-value against white noise, over lags 1..lags."""
+    from statsmodels.tsa.stattools import q_stat
+
     return float(q_stat(sample_acf(values, lags)[1:], np.isfinite(values).sum())[1][-1])
 
 
@@ -41,7 +43,7 @@ def normal_quantiles(values: np.ndarray) -> pd.Series:
 
 def default_lags(data: Observations) -> int:
     """Ten years, or 40 undated observations, and at most half the sample."""
-    return min(10 * data.per_year if data.dated else 40, data.n // 2)
+    return min(10 * data.year, data.n // 2)
 
 
 def model_acf(posterior: Posterior, lags: int | None, prob: float) -> pd.DataFrame:
@@ -50,7 +52,7 @@ def model_acf(posterior: Posterior, lags: int | None, prob: float) -> pd.DataFra
     lags = default_lags(data) if lags is None else whole_number("lags", lags, 1)
     if lags >= data.n:
         raise InputError(f"The series has {data.n} dates, so lags must be {data.n - 1} or less.")
-    covariance = moments.autocovariance(posterior.parameters, lags)
+    covariance = posterior.process.autocovariance(lags)
     table = bands(covariance / covariance[:, :1], pd.RangeIndex(lags + 1, name="lag"), prob)
     return table.assign(sample=sample_acf(_detrended(posterior).values, lags))
 
@@ -59,7 +61,7 @@ def model_spectrum(posterior: Posterior, prob: float) -> tuple[pd.DataFrame, pd.
     """Bands of the spectral density by period, and the detrended periodogram on its scale."""
     data = posterior.spec.data
     periods = np.geomspace(2, 2 * data.n, _FREQUENCIES)
-    density = moments.spectral_density(posterior.parameters, 2 * np.pi / periods)
+    density = posterior.process.spectral_density(2 * np.pi / periods)
     table = bands(density, pd.Index(periods / data.per_year, name="period"), prob)
     return table, power_by_period(_detrended(posterior)) / (2 * np.pi)
 
@@ -72,4 +74,4 @@ def power_by_period(data: Observations) -> pd.Series:
 
 def _detrended(posterior: Posterior) -> Observations:
     data = posterior.spec.data
-    return Observations(data.series - posterior.mu.mean(axis=0), data.excluded)
+    return Observations(posterior.process.stationary_sample(), data.excluded)

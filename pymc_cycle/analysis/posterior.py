@@ -1,58 +1,52 @@
-"""A posterior as plain arrays: what every analysis starts from."""
+"""A posterior with its named paths: what every analysis starts from."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-from pymc_cycle.model.specification import Specification
-from pymc_cycle.process.kernel import filter_gain
-from pymc_cycle.process.parameters import Parameters
-from pymc_cycle.process.recursion import Paths, filter_series
+from pymc_cycle.models.contract import Specification
+from pymc_cycle.models.paths import Paths, Process
+from pymc_cycle.sampling.problem import convergence_of, reported
 
 # Paths take draws x dates numbers each, so long series use evenly thinned draws.
 MAX_PATH_SIZE = 4_000_000
+# Chains take the first children of the run's seed; these streams are far from those.
+PREDICTIONS, _STATES = 2**31, 2**31 + 1
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Posterior:
     """The draws of a fit with the specification that they belong to."""
 
     spec: Specification
     draws: xr.Dataset
     stats: xr.Dataset
+    random_seed: int
+
+    def rng(self, stream: int) -> np.random.Generator:
+        return np.random.default_rng(np.random.SeedSequence(self.random_seed, spawn_key=(stream,)))
 
     def pooled(self, name: str) -> np.ndarray:
         """One variable with its chains joined, thinned as the paths are."""
-        values = self.draws[name].transpose("chain", "draw", ...).to_numpy()
-        values = values.reshape(values.shape[0] * values.shape[1], *values.shape[2:])
+        values = np.concatenate(self.draws[name].transpose("chain", "draw", ...).to_numpy())
         return values[:: -(-len(values) * self.spec.data.n // MAX_PATH_SIZE)]
 
     @cached_property
-    def parameters(self) -> Parameters:
-        zero: np.ndarray = np.zeros(len(self.pooled("omega")))
-        no_cycles = np.empty((len(zero), 0))
-        absent = dict.fromkeys(("a", "alpha_A", "alpha_P", "phi_L", "alpha_L", "omega"), zero)
-        absent |= dict.fromkeys(("q", "lam", "p"), no_cycles)
-        absent |= dict.fromkeys(("phi", "A0"), zero[:, None])
-        present = {name: self.pooled(name) for name in absent if name in self.draws}
-        return Parameters(**(absent | present), psi_P=zero + 1)
+    def process(self) -> Process:
+        values = {parameter.name: self.pooled(parameter.name) for parameter in self.spec.parameters}
+        return self.spec.process(values, self.rng(_STATES))
 
-    @cached_property
-    def coefficients(self) -> np.ndarray:
-        """Trend and regressor coefficients, as (draw, column of ``spec.design()``)."""
-        return np.hstack([self.pooled(name) for name in ("beta", "gamma") if name in self.draws])
-
-    @cached_property
-    def mu(self) -> np.ndarray:
-        return self.coefficients @ self.spec.design().T
-
-    @cached_property
+    @property
     def paths(self) -> Paths:
-        return filter_series(self.parameters, self.mu, self.spec.data.values)
+        return self.process.paths
+
+    @property
+    def scalars(self) -> dict[str, np.ndarray]:
+        return reported(self.spec, self.draws)
 
     @cached_property
-    def gain(self) -> np.ndarray:
-        """How much each draw's filter magnifies a disturbance: what the gain limit bounds."""
-        return filter_gain(self.parameters, self.coefficients, self.spec.kernel_data())
+    def convergence(self) -> pd.DataFrame:
+        return convergence_of(self.spec, self.draws)

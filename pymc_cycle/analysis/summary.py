@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import ndimage, signal, stats
 
 from pymc_cycle.analysis.bands import tails
-from pymc_cycle.model.compat import hdi
+from pymc_cycle.compat import hdi
 
 _BINS = 512
 # The integral of the squared Gaussian kernel, which sets the noise of a density estimate.

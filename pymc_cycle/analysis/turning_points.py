@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from pymc_cycle.analysis.bands import Label, side_by_side, tails
-from pymc_cycle.analysis.components import TOTAL, by_cycle, cycles_with_lead_in, require_cycles
+from pymc_cycle.analysis.components import TOTAL, by_cycle, require_cycles
 from pymc_cycle.analysis.dating import PEAK, TROUGH, mark_turns, mean_swings
 from pymc_cycle.analysis.posterior import Posterior
-from pymc_cycle.analysis.prediction import future_paths
 
 _NAMES = {PEAK: "peak", TROUGH: "trough"}
 _TURN = ["turn", "date", "lower", "upper", "probability"]
@@ -67,12 +66,12 @@ def turning_points(posterior: Posterior, prob: float, rng: np.random.Generator) 
     require_cycles(posterior, "turning points")
     data, levels = posterior.spec.data, tails(prob)
     # A period far longer than the sample cannot be dated, and must not set the size of the work.
-    periods = np.minimum(2 * np.pi / posterior.parameters.lam, 4 * data.n)
+    periods = np.minimum(posterior.process.periods, 4 * data.n)
     windows = np.maximum(np.rint(periods / 4), 1).astype(int)
-    lead, ahead = int(windows.max()), int(np.ceil(1.5 * periods.max()))
+    ahead = int(np.ceil(1.5 * periods.max()))
     # Whether a recent date is a turn depends on what follows, so each draw runs on.
-    future = future_paths(posterior, np.zeros(ahead), rng).cycles
-    paths = by_cycle(np.concatenate([cycles_with_lead_in(posterior, lead), future], axis=1))
+    whole = posterior.process.extend(np.zeros((ahead, posterior.spec.regressors.shape[1])), rng)
+    paths, lead = by_cycle(np.hstack([whole.lead_in, whole.cycles])), whole.lead_in.shape[1]
     dates = data.index.append(data.future_index(ahead))
 
     shares: dict[Label, pd.DataFrame] = {}
@@ -99,12 +98,14 @@ def turning_points(posterior: Posterior, prob: float, rng: np.random.Generator) 
     cycles = pd.Index(list(paths), name="cycle")
     swings = pd.MultiIndex.from_tuples(list(durations), names=["cycle", "swing"])
     return TurningPoints(
-        side_by_side(shares, data.index),
-        pd.DataFrame(chronology, columns=["cycle", *_TURN]),
-        pd.DataFrame(list(durations.values()), swings, ["mean", "median", "lower", "upper"]),
-        pd.Series(list(asymmetry.values()), cycles, name="upswings_longer"),
-        pd.DataFrame(list(following.values()), cycles, [*_TURN, "wait"]),
-        data.unit,
+        probabilities=side_by_side(shares, data.index),
+        chronology=pd.DataFrame(chronology, columns=["cycle", *_TURN]),
+        durations=pd.DataFrame(
+            list(durations.values()), swings, ["mean", "median", "lower", "upper"]
+        ),
+        asymmetry=pd.Series(list(asymmetry.values()), cycles, name="upswings_longer"),
+        next_turn=pd.DataFrame(list(following.values()), cycles, [*_TURN, "wait"]),
+        unit=data.unit,
     )
 
 

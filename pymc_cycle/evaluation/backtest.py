@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from pymc_cycle.advice import Phrase
 from pymc_cycle.analysis.clock import PHASES
-from pymc_cycle.data.screening import warn_if_trending
+from pymc_cycle.checks import resolve_seed, whole_number
 from pymc_cycle.errors import CycleWarning, InputError
 from pymc_cycle.evaluation.baselines import BASELINES, REFERENCE
 from pymc_cycle.evaluation.checkpoints import Checkpoint
@@ -20,10 +21,11 @@ from pymc_cycle.evaluation.plan import Failure, Plan, make_plan
 from pymc_cycle.evaluation.pool import as_executor, explain, run_all
 from pymc_cycle.evaluation.scores import Prediction, score_table
 from pymc_cycle.evaluation.tasks import Task, run_task
-from pymc_cycle.model.specification import whole_number
+from pymc_cycle.fit.model import warn_of_cautions
 from pymc_cycle.plots.backtest import plot_relative_crps
+from pymc_cycle.sampling.cores import processors
 from pymc_cycle.sampling.progress import progress_bar
-from pymc_cycle.sampling.run import DEFAULT_DRAWS, processors, resolve_seed
+from pymc_cycle.sampling.run import DEFAULT_DRAWS
 
 _CASE = ["series", "model", "origin"]
 
@@ -180,8 +182,8 @@ def backtest(
     saved = None if checkpoint is None else Checkpoint(checkpoint)
     seed = resolve_seed(saved.recorded_seed() if saved and random_seed is None else random_seed)
     plan = make_plan(y, horizon, origins, models, exclude, seed, max_sweeps)
-    for name in dict.fromkeys(t.data.name for t in plan.tasks if t.spec and not t.spec.trend):
-        warn_if_trending(plan.series[name])
+    for spec in {(t.data.name, t.model): t.spec for t in plan.tasks if t.spec}.values():
+        warn_of_cautions(spec, stacklevel=3)
     if saved:
         saved.begin(seed)
 
@@ -189,9 +191,9 @@ def backtest(
     failures = [Failure(error=errors[task], **task.case) for task in plan.tasks if task in errors]
     wanted = set(plan.models) - set(BASELINES) or set(BASELINES)
     if not any(task.model in wanted for task in rows):
-        raise InputError(f"No model could be fitted. {failures[0]}")
+        raise InputError(Phrase("No model could be fitted. ", failures[0].text))
     if failures := plan.failures + failures:
-        message = f"{len(failures)} failed and the rest went on; see .failures. {failures[0]}"
+        message = f"{len(failures)} failed and the rest went on; see .failures. {failures[0].text}"
         warnings.warn(message, CycleWarning, stacklevel=2)
     forecasts, phases, fits = zip(*(rows[task] for task in plan.tasks if task in rows), strict=True)
     return Backtest(
@@ -202,7 +204,7 @@ def backtest(
         fits=pd.DataFrame(fits).assign(
             random_seed=pd.array([t.random_seed for t in plan.tasks if t in rows], dtype="Int64")
         ),
-        failures=pd.DataFrame(map(vars, failures), columns=[*_CASE, "error"]),
+        failures=pd.DataFrame(map(vars, failures), columns=[*_CASE, "error"], dtype=object),
         random_seed=seed,
         _models=plan.models,
     )

@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 from pymc_cycle.data.series import Observations
 from pymc_cycle.errors import InputError
 from pymc_cycle.evaluation.scores import Prediction
+from pymc_cycle.models.bands import default_bands
 
 REFERENCE = "AR(2)"
 
@@ -29,7 +30,7 @@ def autoregression(data: Observations, horizon: int) -> Prediction:
 
 def harvey_cycle(data: Observations, horizon: int) -> Prediction:
     """A constant, noise and a damped stochastic cycle, on the cycle model's default periods."""
-    shortest, longest = (2 * data.per_year, 20 * data.per_year) if data.dated else (8, 80)
+    shortest, longest = np.multiply(default_bands(data, 1)[0], data.per_year)
     model = UnobservedComponents(
         _standardized(data),
         level="deterministic constant",

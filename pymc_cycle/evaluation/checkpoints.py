@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from pymc_cycle.atomic import replacing
+from pymc_cycle.checks import whole_number
 from pymc_cycle.errors import InputError
 from pymc_cycle.evaluation.scores import Prediction
-from pymc_cycle.model.specification import whole_number
 
 
 class Checkpoint:

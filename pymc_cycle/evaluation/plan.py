@@ -9,13 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pymc_cycle.advice import Either, Phrase, message_of
+from pymc_cycle.checks import whole_number
 from pymc_cycle.data.coerce import regular_series
 from pymc_cycle.data.series import Observations, prepare
 from pymc_cycle.data.spans import covered
 from pymc_cycle.errors import InputError
 from pymc_cycle.evaluation.baselines import BASELINES
 from pymc_cycle.evaluation.tasks import Task, task_seed
-from pymc_cycle.model.specification import specify, whole_number
+from pymc_cycle.models.paper.specification import specify
 
 DEFAULT_MODELS = {"level": {"cycles": 2, "level": True}}
 _OPTIONS = [name for name in inspect.signature(specify).parameters if name != "data"]
@@ -34,9 +36,10 @@ class Failure:
     model: str | None = None
     origin: Any = None
 
-    def __str__(self) -> str:
+    @property
+    def text(self) -> str:
         where = (str(part) for part in (self.series, self.model, self.origin) if part is not None)
-        return f"{', '.join(where)}: {self.error}"
+        return Phrase(", ".join(where), ": ", self.error)
 
 
 @dataclass
@@ -67,16 +70,27 @@ def make_plan(
                 try:
                     spec = specify(data, **options)
                 except InputError as error:
-                    plan.failures.append(Failure(name, str(error), label, origin))
+                    plan.failures.append(Failure(name, message_of(error), label, origin))
                     continue
                 own_seed = task_seed(seed, name, label, origin)
-                plan.tasks.append(Task(label, data, horizon, spec, own_seed, max_sweeps))
+                plan.tasks.append(
+                    Task(
+                        model=label,
+                        data=data,
+                        horizon=horizon,
+                        spec=spec,
+                        random_seed=own_seed,
+                        max_sweeps=max_sweeps,
+                    )
+                )
             plan.tasks += [Task(label, data, horizon) for label in BASELINES]
     if not plan.tasks:
-        raise InputError(f"Nothing can be fitted. {plan.failures[0]}")
+        raise InputError(Phrase("Nothing can be fitted. ", plan.failures[0].text))
     for label in (label for label in models if all(task.model != label for task in plan.tasks)):
         cause = next(failure for failure in plan.failures if failure.model == label)
-        raise InputError(f"The model {label!r} cannot be fitted at any origin. {cause}")
+        raise InputError(
+            Phrase(f"The model {label!r} cannot be fitted at any origin. ", cause.text)
+        )
     return plan
 
 
@@ -84,11 +98,11 @@ def spread_origins(n: int, count: int, horizon: int) -> list[int]:
     """Sample sizes evenly spread from half of ``n`` to the last that has its full horizon."""
     first, last = -(-n // 2), n - horizon
     if count > last - first + 1:
-        raise InputError(
+        cause = (
             f"The later half of its {n} dates has room for {max(last - first + 1, 0)} origins "
-            f"with a horizon of {horizon}, not {count}. Ask for fewer origins or a shorter "
-            "horizon, or list the origins' dates."
+            f"with a horizon of {horizon}, not {count}. Ask for fewer origins or a shorter horizon"
         )
+        raise InputError(Phrase(cause, Either(", or list the origins' dates"), "."))
     return sorted(np.linspace(last, first, count).round().astype(int).tolist())
 
 
@@ -104,14 +118,14 @@ def _samples(
             else:
                 sizes += spread_origins(whole.n, origins, horizon)
         except InputError as error:
-            failures.append(Failure(whole.name, str(error), origin=origin))
+            failures.append(Failure(whole.name, message_of(error), origin=origin))
     for n in sorted(set(sizes)):
         # A copy, not a view of the whole series. A gap at the origin stays a gap.
         past = pd.Series(whole.values[:n], whole.index[:n], name=whole.name, copy=True)
         try:
             samples.append(prepare(Observations(past, np.zeros(n, dtype=bool)), exclude=[]))
         except InputError as error:
-            failures.append(Failure(whole.name, str(error), origin=past.index[-1]))
+            failures.append(Failure(whole.name, message_of(error), origin=past.index[-1]))
     return samples
 
 
@@ -128,7 +142,7 @@ def _columns(y: Any, failures: list[Failure]) -> list[pd.Series]:
         try:
             columns.append(regular_series(y.iloc[:, i].rename(name)))
         except InputError as error:
-            failures.append(Failure(name, str(error)))
+            failures.append(Failure(name, message_of(error)))
     return columns
 
 

@@ -21,6 +21,7 @@ from multiprocessing.context import SpawnContext, SpawnProcess
 from types import ModuleType
 from typing import Any
 
+from pymc_cycle.advice import Either, Phrase, message_of
 from pymc_cycle.errors import InputError
 
 _STARTING = threading.Lock()
@@ -133,9 +134,16 @@ def _submit(pool: Executor, function: Callable[[Any], Any], job: Any) -> Future:
 def explain(error: BaseException) -> str:
     """Why a job failed, in a sentence or two."""
     if isinstance(error, BrokenExecutor):
-        return (
+        return Phrase(
             "A worker process died, and the pool with it. The usual causes are too little memory "
             "and, with a process pool of your own, a script without if __name__ == '__main__'. "
-            "Run again with checkpoint= and fewer workers, or with executor=ThreadPoolExecutor()."
+            "Run again with ",
+            Either(
+                "checkpoint= and fewer workers, or with executor=ThreadPoolExecutor()",
+                "the same --out",
+            ),
+            ".",
         )
-    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return (
+        message_of(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    )

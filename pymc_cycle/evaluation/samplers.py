@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pymc_cycle.api import CycleModel
+from pymc_cycle.checks import resolve_seed
+from pymc_cycle.compat import dataset
 from pymc_cycle.errors import InputError
-from pymc_cycle.model.compat import dataset
+from pymc_cycle.fit.model import Model
+from pymc_cycle.fit.results import CycleFit
 from pymc_cycle.plots.samplers import plot_samplers
-from pymc_cycle.results import CycleFit
-from pymc_cycle.sampling.convergence import MIN_CHAINS, convergence_table, is_converged
-from pymc_cycle.sampling.run import DEFAULT_DRAWS, resolve_cores, resolve_seed
+from pymc_cycle.sampling.convergence import MIN_CHAINS
+from pymc_cycle.sampling.cores import resolve_cores
+from pymc_cycle.sampling.run import DEFAULT_DRAWS
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,7 +56,7 @@ class SamplerComparison:
 
 
 def compare_samplers(
-    model: CycleModel,
+    model: Model,
     samplers: Sequence[str] | Mapping[str, Mapping[str, Any]] = tuple(DEFAULT_DRAWS),
     *,
     cores: int | None = None,
@@ -78,7 +80,7 @@ def compare_samplers(
     -------
     SamplerComparison
     """
-    if not isinstance(model, CycleModel):
+    if not isinstance(model, Model):
         raise InputError("compare_samplers needs a model: pass pc.CycleModel(y), not y or a fit.")
     if not isinstance(samplers, Mapping):
         samplers = {name: {} for name in ([samplers] if isinstance(samplers, str) else samplers)}
@@ -91,8 +93,7 @@ def compare_samplers(
         start = time.perf_counter()
         fits[label], seconds = _timed_fit(model, plan)
         set_up = time.perf_counter() - start - seconds
-        draws = dataset(fits[label].idata, "posterior")
-        table = convergence_table(draws)
+        table = fits[label]._posterior.convergence
         rows[label] = {
             "compile_seconds": set_up,
             "seconds": seconds,
@@ -100,12 +101,12 @@ def compare_samplers(
             "ess_bulk": table["ess_bulk"].min(),
             "ess_tail": table["ess_tail"].min(),
             "ess_per_second": table["ess_bulk"].min() / seconds,
-            "converged": is_converged(table, draws.sizes["chain"]),
+            "converged": fits[label]._converged,
         }
     return SamplerComparison(pd.DataFrame.from_dict(rows, "index").rename_axis("sampler"), fits)
 
 
-def _timed_fit(model: CycleModel, plan: dict[str, Any]) -> tuple[CycleFit, float]:
+def _timed_fit(model: Model, plan: dict[str, Any]) -> tuple[CycleFit, float]:
     """The fit, and its time on the clock without compiling."""
     if plan["sampler"] == "tempered":
         model._sample(draws=2, tune=100, chains=1, max_sweeps=4000, progressbar=plan["progressbar"])

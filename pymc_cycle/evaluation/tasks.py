@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from pymc_cycle import __version__
-from pymc_cycle.api import CycleModel
 from pymc_cycle.data.series import Observations
 from pymc_cycle.evaluation.baselines import BASELINES
 from pymc_cycle.evaluation.scores import Prediction
-from pymc_cycle.model.specification import Specification
-from pymc_cycle.sampling.convergence import is_converged
+from pymc_cycle.fit.model import Model
+from pymc_cycle.models.contract import Specification
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +34,7 @@ class Task:
     def key(self) -> str:
         """A name for everything that decides the result."""
         data, spec = self.data, self.spec
-        options = spec and [spec.cycles, spec.ar_order, spec.trend, spec.level, repr(spec.priors)]
+        options = spec and spec.to_plain()
         sample = [str(data.index.dtype), str(data.index[0]), data.values.tolist()]
         run = [self.horizon, self.random_seed, self.max_sweeps]
         return _digest(__version__, self.model, sample, options, run)[:32]
@@ -53,7 +52,7 @@ def _digest(*parts: Any) -> str:
 def run_task(task: Task) -> Prediction:
     if task.spec is None:
         return BASELINES[task.model](task.data, task.horizon)
-    fit = CycleModel._from_spec(task.spec)._sample(
+    fit = Model._from_spec(task.spec)._sample(
         cores=1, random_seed=task.random_seed, max_sweeps=task.max_sweeps, progressbar=False
     )
     # One memory layout, so that sums come out alike after a trip through a file or a socket.
@@ -63,12 +62,12 @@ def run_task(task: Task) -> Prediction:
     phases = None
     if task.spec.cycles:
         phases = fit.phase_probabilities().iloc[-1].to_numpy().reshape(task.spec.cycles + 1, -1)
-    table = fit._convergence
+    table = fit._posterior.convergence
     return Prediction(
         mean=draws.mean(axis=1),
         draws=draws,
         phases=phases,
-        converged=is_converged(table, fit._posterior.draws.sizes["chain"]),
+        converged=fit._converged,
         r_hat=float(table["r_hat"].max(skipna=False)),
         ess=float(table[["ess_bulk", "ess_tail"]].to_numpy().min()),
     )

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
 from pymc_cycle.analysis.turning_points import TurningPoints
+from pymc_cycle.models.paths import TREND
 from pymc_cycle.plots import style
 from pymc_cycle.plots.style import Titles
 
@@ -22,7 +23,7 @@ def plot_bands(
     axes = style.panels(ax, len(titles), (style.WIDTH, height), sharex=True)
     for panel, (label, title) in zip(axes, titles.items(), strict=True):
         style.band(panel, table[label], prob)
-        if label != "trend":
+        if label != TREND:
             style.zero_line(panel)
         style.time_axis(panel, table.index)
         style.label(panel, title)

@@ -6,10 +6,10 @@ import pandas as pd
 
 from pymc_cycle.analysis.bands import Label
 from pymc_cycle.analysis.components import TOTAL
-from pymc_cycle.analysis.findings import Diagnosis
 from pymc_cycle.analysis.turning_points import TurningPoints
 from pymc_cycle.evaluation.selection import Selection
-from pymc_cycle.results import CycleFit, Forecast
+from pymc_cycle.fit.results import CycleFit, Forecast
+from pymc_cycle.models.findings import Diagnosis
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ def gather(
     """Analyse a fit. By default the forecast covers two years, and at least four dates."""
     spec = fit.model.spec
     if horizon is None:
-        horizon = max(2 * spec.data.per_year, 4) if spec.data.dated else 8
+        horizon = max(2 * spec.data.year, 4)
     return Contents(
         fit,
         selection,

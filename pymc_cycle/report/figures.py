@@ -14,9 +14,10 @@ from matplotlib.dates import AutoDateLocator
 from matplotlib.figure import Figure
 
 from pymc_cycle.atomic import replacing
+from pymc_cycle.fit.choices import component_titles
+from pymc_cycle.fit.results import CycleFit
 from pymc_cycle.plots import style
 from pymc_cycle.report.contents import Contents
-from pymc_cycle.results import CycleFit
 
 # The paper's figures. Each is drawn by the fit's method plot_<name>.
 PAPER_FIGURES = tuple(
@@ -53,8 +54,8 @@ def write_paper_figures(fit: CycleFit, folder: Path) -> None:
 
 def pictures(contents: Contents) -> dict[str, Picture]:
     """The page's figures, by section."""
-    fit, spec, cycles = contents.fit, contents.fit.model.spec, len(contents.titles)
-    parts = [*contents.titles, *["level"] * spec.level, *["trend"] * (spec.design().shape[1] > 1)]
+    fit, cycles = contents.fit, len(contents.titles)
+    parts = list(component_titles(fit._posterior, None))
     drawn = {"components": _picture(partial(_components, fit, parts), 1 + len(parts), 1.55)}
     if cycles:
         drawn["phases"] = _picture(lambda ax: fit.plot_phases(ax=ax), cycles, 1.45)

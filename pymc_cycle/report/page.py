@@ -1,6 +1,5 @@
 """The report: one HTML page that holds all it needs."""
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -8,34 +7,15 @@ import jinja2
 import numpy as np
 
 from pymc_cycle import __version__
+from pymc_cycle.advice import percent, pieces
 from pymc_cycle.analysis.clock import ELLIPSES, PHASES
 from pymc_cycle.atomic import replacing
 from pymc_cycle.plots.style import PHASE_COLOURS
 from pymc_cycle.report.contents import Contents
 from pymc_cycle.report.figures import pictures
 from pymc_cycle.report.reading import MEANINGS, Reading
-from pymc_cycle.report.wording import number, percent
+from pymc_cycle.report.wording import number
 from pymc_cycle.sampling.convergence import MAX_RHAT, MIN_CHAINS, MIN_ESS
-
-# A flag with its value, to be set as code.
-_FLAG = re.compile(r"(--[a-z][a-z-]+(?: (?:\d[\w-]*(?:\.\d+)?|period|tempered)\b)?)")
-_PARAMETERS = {
-    "a": "amplitude of cycle 1",
-    "q": "amplitude relative to cycle 1",
-    "lam": "frequency, in radians",
-    "period": "length of the cycle",
-    "p": "phase shift",
-    "beta": "mean or trend",
-    "gamma": "effect of the regressor",
-    "phi": "persistence of the amplitude",
-    "rho": "partial autocorrelation",
-    "A0": "initial amplitude deviation",
-    "alpha_A": "effect of a shock on amplitude",
-    "alpha_P": "effect of a shock on phase",
-    "phi_L": "persistence of the level",
-    "alpha_L": "effect of a shock on the level",
-    "omega": "precision of the shocks",
-}
 
 
 def write_page(contents: Contents, reading: Reading, path: Path) -> None:
@@ -47,7 +27,7 @@ def write_page(contents: Contents, reading: Reading, path: Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": number, "percent": percent, "split_flags": _FLAG.split}
+    environment.filters |= {"number": number, "percent": percent, "pieces": pieces}
     html = environment.get_template("page.html").render(
         **vars(contents),
         reading=reading,
@@ -57,7 +37,7 @@ def write_page(contents: Contents, reading: Reading, path: Path) -> None:
         clock=clock_data(contents) if contents.titles else None,
         colours=PHASE_COLOURS,
         meanings=MEANINGS,
-        parameters=_PARAMETERS,
+        parameters={p.name: p.label for p in contents.fit.model.spec.parameters},
         limits={"r_hat": MAX_RHAT, "ess": MIN_ESS, "chains": MIN_CHAINS},
         version=__version__,
     )

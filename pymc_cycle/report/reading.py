@@ -1,17 +1,17 @@
 """The reading: what a fit says, in a few sentences that claim no more than it supports."""
 
-import re
 import textwrap
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
+from pymc_cycle.advice import Phrase, for_commands, percent
 from pymc_cycle.analysis.bands import Label
 from pymc_cycle.analysis.components import TOTAL
-from pymc_cycle.model.priors import Priors
+from pymc_cycle.analysis.diagnosis import doubts_about
+from pymc_cycle.analysis.sampling_checks import UNCONVERGED
 from pymc_cycle.report.contents import Contents
-from pymc_cycle.report.wording import number, percent, printable, with_flags
+from pymc_cycle.report.wording import number, printable
 
 MEANINGS = {
     "expansion": "above trend and rising",
@@ -19,8 +19,6 @@ MEANINGS = {
     "slowdown": "below trend and falling",
     "recovery": "below trend and rising",
 }
-_SAMPLING = {"few_chains", "chains_disagree", "low_ess"}
-_OFF_SPEED = {"stalled_phase": "stalls", "racing_phase": "races"}
 _WIDTH = 88
 
 
@@ -73,10 +71,12 @@ class Reading:
 def read(contents: Contents) -> Reading:
     """Put a fit into words."""
     findings = contents.diagnosis.findings
-    sampling = [with_flags(str(f)) for f in findings if f.code in _SAMPLING]
-    others = [with_flags(str(f)) for f in findings if f.code not in _SAMPLING]
-    if contents.selection:  # that advice has been followed already
-        others = [re.sub(r", or leave out .* to compare models", "", doubt) for doubt in others]
+    sampling: list[str] = [
+        Phrase(f.message, " ", f.advice) for f in findings if f.caveat == UNCONVERGED
+    ]
+    others: list[str] = [
+        Phrase(f.message, " ", f.advice) for f in findings if f.caveat != UNCONVERGED
+    ]
     cycles = _cycles(contents)
     return Reading(
         name=contents.fit.model.spec.data.name,
@@ -86,14 +86,18 @@ def read(contents: Contents) -> Reading:
         choice=str(contents.selection) if contents.selection else "",
         cycles=cycles,
         outlook=_outlook(contents),
-        doubts=_cautions(contents) + others,
+        doubts=others,
     )
 
 
 def _wrap(text: str, lead: str = "") -> str:
     indent = " " * len(lead)
     return textwrap.fill(
-        text, _WIDTH, initial_indent=lead, subsequent_indent=indent, break_on_hyphens=False
+        for_commands(text),
+        _WIDTH,
+        initial_indent=lead,
+        subsequent_indent=indent,
+        break_on_hyphens=False,
     )
 
 
@@ -105,30 +109,15 @@ def _sample(contents: Contents) -> str:
     return f"{text}, {excluded} of them excluded" if excluded else text
 
 
-def _flagged(contents: Contents, code: str) -> list[int]:
-    """The cycles that the findings of one kind name."""
-    findings = (f for f in contents.diagnosis.findings if f.code == code)
-    return list(dict.fromkeys(f.cycle for f in findings if f.cycle))
-
-
-def _off_speed(contents: Contents) -> str:
-    """The verb for a phase that turns at the wrong speed, or nothing."""
-    return "".join(_OFF_SPEED.get(finding.code, "") for finding in contents.diagnosis.findings)
-
-
 def _caveat(contents: Contents, label: Label) -> tuple[str, bool]:
     """What qualifies the statements about one cycle, and whether they still stand."""
-    weak = _flagged(contents, "weak_cycle")
-    if verb := _off_speed(contents):
-        return f"The phase {verb}, so these figures mean little.", False
-    if label in weak or len(weak) == contents.fit.model.spec.cycles:
-        return "Too weak to tell from noise: do not rely on these figures.", False
-    if label == TOTAL and weak:
-        which = " and ".join(f"cycle {j}" for j in weak)
-        return f"Includes {which}, too weak to tell from noise.", True
-    if label in _flagged(contents, "band_edge"):
-        return "The length is set by the edge of its band, not by the data.", True
-    return "", True
+    caveats, stands = doubts_about(contents.diagnosis, label, contents.fit.model.spec.cycles)
+    if not (text := "; ".join(caveat for caveat in caveats if caveat != UNCONVERGED)):
+        return "", stands
+    return (
+        f"{text[0].upper()}{text[1:]}{'.' if stands else ': do not rely on these figures.'}",
+        stands,
+    )
 
 
 def _cycles(contents: Contents) -> list[CycleReading]:
@@ -143,9 +132,19 @@ def _cycles(contents: Contents) -> list[CycleReading]:
                 f"{period['median']:.1f} {contents.turns.unit} "
                 f"(95% interval {period['lower']:.1f} to {period['upper']:.1f})"
             )
-        sentences = _present(phases), _next_turn(contents.turns.next_turn.loc[label])
-        caveat = _caveat(contents, label)
-        readings.append(CycleReading(label, title, length, phases, *sentences, *caveat))
+        caveat, reliable = _caveat(contents, label)
+        readings.append(
+            CycleReading(
+                label=label,
+                title=title,
+                length=length,
+                phases=phases,
+                present=_present(phases),
+                next_turn=_next_turn(contents.turns.next_turn.loc[label]),
+                caveat=caveat,
+                reliable=reliable,
+            )
+        )
     return readings
 
 
@@ -174,11 +173,9 @@ def _headline(contents: Contents, cycles: list[CycleReading]) -> str:
         if contents.selection:
             return "No cycle: a model without one describes this series best."
         return "No cycle was fitted, so there are no phases or turning points."
-    if verb := _off_speed(contents):
-        return f"No reliable cycle: the fitted phase {verb} to follow the series."
     whole = cycles[-1]
     if not whole.reliable:
-        return "No cycle stands out from the noise in this fit."
+        return f"No reliable cycle. {whole.caveat}"
     subject = "the cycle" if len(cycles) == 1 else "the sum of the cycles"
     date, phase = contents.fit.model.spec.data.index[-1], _ranked(whole.phases)[0]
     chance = percent(whole.phases[phase])
@@ -196,23 +193,3 @@ def _outlook(contents: Contents) -> str:
         f"Forecast for {last.name}: {number(last['median'])} "
         f"(95% interval {number(last['lower'])} to {number(last['upper'])})."
     )
-
-
-def _cautions(contents: Contents) -> list[str]:
-    """Doubts that come from how the model was set up, which no check of the draws can see."""
-    spec, cautions = contents.fit.model.spec, []
-    if spec.priors.lam == Priors.paper().lam:
-        cautions.append(
-            "The paper's priors were reconstructed for Polish quarterly GDP growth, and suit no "
-            "other series. They all but fix the length of cycle 2: it is an input, not a finding."
-        )
-    if contents.selection and spec.cycles:
-        table = contents.selection.table
-        if (chance := table["probability"][table["cycles"] == 0].sum()) > 0.05:
-            cautions.append(
-                f"There may be no cycle: models without one have probability {percent(chance)}. "
-                "The figures above take it as given that there is one."
-            )
-    if spec.cycles and np.isnan(spec.data.values[-1]):
-        cautions.append("The last date is excluded, so the present phase is an extrapolation.")
-    return cautions

@@ -1,15 +1,14 @@
 """CSV tables that a spreadsheet opens without running anything in them."""
 
 import re
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from pymc_cycle.advice import for_commands
 from pymc_cycle.atomic import replacing
 from pymc_cycle.report.contents import Contents
-from pymc_cycle.report.wording import with_flags
 
 # Every table that `fit_tables` can give, but for the selection, which a saved fit does not hold.
 TABLES = (
@@ -27,7 +26,10 @@ def fit_tables(contents: Contents) -> dict[str, pd.DataFrame]:
     fit, diagnosis = contents.fit, contents.diagnosis
     data = fit.model.spec.data
     verdict = "converged" if diagnosis.converged else "not_converged"
-    findings = [asdict(f) | {"advice": with_flags(f.advice)} for f in diagnosis.findings]
+    findings = [
+        {"code": f.code, "message": f.message, "advice": for_commands(f.advice), "cycle": f.cycle}
+        for f in diagnosis.findings
+    ]
     sampled = {"code": verdict, "message": str(diagnosis).splitlines()[0], "advice": ""}
     flags = pd.Series(data.excluded, data.index, name="excluded")
     tables = {

@@ -1,4 +1,4 @@
-"""`ConjugatePrecision`: the paper's Gibbs draw for omega."""
+"""`ConjugatePrecision`: the paper's Gibbs draw for a precision."""
 
 from collections.abc import Sequence
 from typing import Any, ClassVar
@@ -11,7 +11,6 @@ from pytensor.graph.traversal import ancestors
 from pytensor.tensor.random.basic import GammaRV
 
 from pymc_cycle.errors import InputError
-from pymc_cycle.model.distribution import StochasticCycle, inputs_of, is_cycle
 from pymc_cycle.sampling.base import Point, PointFunction, Stats, Step
 
 
@@ -19,13 +18,13 @@ class ConjugatePrecision(Step):
     r"""Draws the precision of a `StochasticCycle` from its exact conditional distribution.
 
     With a Gamma prior and m observed dates,
-    :math:`\omega \mid \text{rest} \sim
+    :math:`\text{precision} \mid \text{rest} \sim
     \text{Gamma}(\text{shape} + m/2,\ \text{rate} + \sum_t \epsilon_t^2 / 2)`.
 
     Parameters
     ----------
     vars : list of TensorVariable
-        One scalar ``pm.Gamma`` variable. It must be the ``omega`` of one or more observed
+        One scalar ``pm.Gamma`` variable. It must be the precision of one or more observed
         cycles, and nothing else in the model may depend on it.
     model : pymc.Model, optional
         By default the model in context.
@@ -55,19 +54,19 @@ class ConjugatePrecision(Step):
         super().__init__(vars, model, rng)
         if len(self.vars) != 1:
             raise InputError("ConjugatePrecision takes one precision. Give each its own step.")
-        omega = model.values_to_rvs[self.vars[0]]
-        cycles = [y for y in model.observed_RVs if is_cycle(y) and inputs_of(y).omega is omega]
-        if obstacle := _obstacle(model, omega, cycles):
+        precision = model.values_to_rvs[self.vars[0]]
+        offered = [y for y in model.observed_RVs if hasattr(y.owner.op, "normal_errors")]
+        terms = {y: y.owner.op.normal_errors(y, model) for y in offered}
+        cycles = {y: others for y, (own, others, _) in terms.items() if own is precision}
+        if obstacle := _obstacle(model, precision, cycles):
             raise InputError(
-                f"The Gamma draw for {omega.name!r} would not be exact: {obstacle}. "
+                f"The Gamma draw for {precision.name!r} would not be exact: {obstacle}. "
                 "Sample it with pc.BlockMetropolis or pm.NUTS instead."
             )
-        self.logged = model.rvs_to_transforms[omega] is not None
-        errors = pt.concatenate(
-            [model.rvs_to_values[y] - StochasticCycle.one_step_mean(y, model) for y in cycles]
-        )
+        self.logged = model.rvs_to_transforms[precision] is not None
+        errors = pt.concatenate([terms[y][-1] for y in cycles])
         gap = pt.concatenate([pt.isnan(model.rvs_to_values[y]) for y in cycles])
-        shape, scale = omega.owner.op.dist_params(omega.owner)
+        shape, scale = precision.owner.op.dist_params(precision.owner)
         outputs = [shape + pt.sum(~gap) / 2, 1 / scale, pt.sum(pt.switch(gap, 0.0, errors**2))]
         self.conditional = PointFunction(
             model, model.replace_rvs_by_values(outputs), initial_point, compile_kwargs
@@ -76,27 +75,27 @@ class ConjugatePrecision(Step):
     def step(self, point: Point) -> tuple[Point, Stats]:
         """Draw once."""
         shape, prior_rate, squares = self.conditional(point)
-        omega = self.rng.gamma(shape) / (prior_rate + squares / 2)
-        value = np.asarray(np.log(omega) if self.logged else omega)
+        precision = self.rng.gamma(shape) / (prior_rate + squares / 2)
+        value = np.asarray(np.log(precision) if self.logged else precision)
         return point | {self.vars[0].name: value}, [{"squared_errors": float(squares)}]
 
 
-def _obstacle(model: pm.Model, omega: Any, cycles: list[Any]) -> str | None:
-    if not isinstance(omega.owner.op, GammaRV) or omega.ndim:
+def _obstacle(model: pm.Model, precision: Any, cycles: dict[Any, list]) -> str | None:
+    if not isinstance(precision.owner.op, GammaRV) or precision.ndim:
         return "its prior is not a scalar pm.Gamma"
-    if not isinstance(model.rvs_to_transforms[omega], LogTransform | None):
+    if not isinstance(model.rvs_to_transforms[precision], LogTransform | None):
         return "it has a transform other than the logarithm"
     if not cycles:
-        return "it is not itself the omega of an observed StochasticCycle"
+        return "it is not itself the precision of an observed StochasticCycle"
     for variable in [*model.basic_RVs, *model.potentials]:
         if variable in cycles:
-            used = [
-                value for name, value in inputs_of(variable)._asdict().items() if name != "omega"
-            ]
+            used = cycles[variable]
         elif variable in model.potentials:
             used = [variable]
         else:
             used = variable.owner.inputs
-        if {omega, model.rvs_to_values[omega]} & set(ancestors(used, blockers=model.basic_RVs)):
+        if {precision, model.rvs_to_values[precision]} & set(
+            ancestors(used, blockers=model.basic_RVs)
+        ):
             return f"{variable.name!r} also depends on it in another way"
     return None

@@ -6,11 +6,10 @@ Neighbouring temperatures share a mixture. Each component measures angles from i
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from pymc_cycle.process.elementary import exp, log, wrap
-from pymc_cycle.process.kernel import lane_table
-from pymc_cycle.process.lanes import WIDTH, load, maximum, splat, store
+from pymc_cycle.compiled.elementary import exp, log, wrap
+from pymc_cycle.compiled.jit import compiled
+from pymc_cycle.compiled.lanes import WIDTH, lane_table, load, maximum, splat, store
 
 GROUP = 8  # temperatures that share a mixture
 MAX_COMPONENTS = 24
@@ -57,7 +56,7 @@ def shares_table(mixture: Mixture) -> np.ndarray:
     return lane_table(len(mixture.log_heights) + 1 + len(mixture.circular))
 
 
-@njit(forceinline=True)
+@compiled(inline=True)
 def _centre(mixture: Mixture, component: int, walkers: np.ndarray, shares: np.ndarray) -> None:
     size, first = len(mixture.circular), len(mixture.log_heights) + 1
     for i in range(size):
@@ -65,7 +64,7 @@ def _centre(mixture: Mixture, component: int, walkers: np.ndarray, shares: np.nd
         store(shares, first + i, wrap(offset) if mixture.circular[i] else offset)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def weigh(mixture: Mixture, walkers: np.ndarray, shares: np.ndarray) -> None:
     """Each component's share of the density at the walkers, and then the log density."""
     components, size = len(mixture.log_heights), len(mixture.circular)
@@ -91,7 +90,7 @@ def weigh(mixture: Mixture, walkers: np.ndarray, shares: np.ndarray) -> None:
     store(shares, components, highest + log(total))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _accumulate(
     mixture: Mixture, history: np.ndarray, shares: np.ndarray, sums: np.ndarray
 ) -> None:

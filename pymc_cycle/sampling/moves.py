@@ -3,19 +3,19 @@
 import math
 
 import numpy as np
-from numba import njit
 
-from pymc_cycle.process.elementary import wrap
-from pymc_cycle.process.lanes import WIDTH, load, store
+from pymc_cycle.compiled.elementary import wrap
+from pymc_cycle.compiled.jit import compiled
+from pymc_cycle.compiled.lanes import WIDTH, load, store
 from pymc_cycle.sampling.mixture import GROUP, Mixture, weigh
 
 
-@njit(forceinline=True)
+@compiled(inline=True)
 def _log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
     return low * (high / low) ** rng.random()
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def difference_move(
     circular: np.ndarray,
     history: np.ndarray,
@@ -46,7 +46,7 @@ def difference_move(
         store(proposal, i, z)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def mixture_move(
     mixture: Mixture,
     walkers: np.ndarray,

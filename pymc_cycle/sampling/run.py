@@ -1,20 +1,21 @@
 """Running any of the samplers on a specification."""
 
-import os
 import time
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pymc as pm
+import pandas as pd
 import xarray as xr
 
+from pymc_cycle.advice import Either, Option, Phrase
+from pymc_cycle.checks import RandomSeed, resolve_seed, whole_number
+from pymc_cycle.compat import inference_data
 from pymc_cycle.errors import InputError
-from pymc_cycle.model.compat import inference_data
-from pymc_cycle.model.specification import Specification, whole_number
+from pymc_cycle.models.contract import Specification, Values
 from pymc_cycle.sampling.convergence import MIN_CHAINS
-from pymc_cycle.sampling.tempered import kernel_specification
-from pymc_cycle.sampling.through_pymc import sample_with_pymc
+from pymc_cycle.sampling.cores import resolve_cores
+from pymc_cycle.sampling.problem import convergence_of, density_of, posterior_of
 from pymc_cycle.sampling.until_converged import default_budget, sample_tempered
 
 DEFAULT_DRAWS = {"tempered": 1000, "paper": 10_000, "nuts": 1000, "demetropolisz": 10_000}
@@ -27,7 +28,7 @@ class Run:
     Attributes
     ----------
     sampler : str
-        The name given to `CycleModel.fit`.
+        The name given to ``fit``.
     random_seed : int
         The seed that repeats the fit, also when none was given.
     sweeps : int or None
@@ -42,73 +43,64 @@ class Run:
     seconds: float
 
 
-def resolve_seed(random_seed: int | np.random.Generator | None) -> int:
-    """A seed that can be recorded."""
-    if random_seed is None or isinstance(random_seed, np.random.Generator):
-        return int(np.random.default_rng(random_seed).integers(2**31))
-    return whole_number("random_seed", random_seed, 0)
-
-
-def resolve_cores(cores: int | None, chains: int) -> int:
-    return min(chains, whole_number("cores", processors() if cores is None else cores, 1))
-
-
 def run_sampler(
     spec: Specification,
-    model: pm.Model | None,
+    model: Any,
     sampler: str,
     *,
     draws: int | None = None,
     tune: int | None = None,
     chains: int = MIN_CHAINS,
     cores: int | None = None,
-    random_seed: int | np.random.Generator | None = None,
+    random_seed: RandomSeed = None,
     max_sweeps: int | None = None,
     progressbar: bool = True,
     label: str = "",
     **options: Any,
 ) -> tuple[Any, Run]:
-    """ArviZ's container and the record of the run."""
+    """ArviZ's container and the record of the run. The tempered sampler needs no PyMC ``model``."""
     if sampler not in DEFAULT_DRAWS:
         raise InputError(f"sampler must be one of {list(DEFAULT_DRAWS)}, got {sampler!r}.")
-    draws = whole_number("draws", DEFAULT_DRAWS[sampler] if draws is None else draws, 1)
-    tune = whole_number("tune", DEFAULT_DRAWS[sampler] if tune is None else tune, 0)
-    chains = whole_number("chains", chains, 1)
-    cores = resolve_cores(cores, chains)
-    seed = resolve_seed(random_seed)
-    options |= {"draws": draws, "tune": tune, "chains": chains, "cores": cores, "seed": seed}
+    seed, chains = resolve_seed(random_seed), whole_number("chains", chains, 1)
+    work: dict[str, Any] = {
+        "draws": whole_number("draws", DEFAULT_DRAWS[sampler] if draws is None else draws, 1),
+        "tune": whole_number("tune", DEFAULT_DRAWS[sampler] if tune is None else tune, 0),
+        "chains": chains,
+        "cores": resolve_cores(cores, chains),
+        "seed": seed,
+        "progressbar": progressbar,
+    }
     start, sweeps = time.perf_counter(), None
     if sampler == "tempered":
-        if unknown := set(options) - {"draws", "tune", "chains", "cores", "seed"}:
-            raise InputError(f"The tempered sampler has no option {sorted(unknown)}. Remove it.")
-        if model is not None:
-            kernel_specification(model)
+        if options:
+            raise InputError(f"The tempered sampler has no option {sorted(options)}. Remove it.")
         budget = default_budget(spec.data.n) if max_sweeps is None else max_sweeps
-        options["max_sweeps"] = whole_number("max_sweeps", budget, 1)
-        posterior, stats, sweeps = sample_tempered(
-            spec, label=label, progressbar=progressbar, **options
-        )
-        if model is not None:
-            posterior = _with_deterministics(posterior, model)
+        work |= {"max_sweeps": whole_number("max_sweeps", budget, 1), "label": label}
+        groups, sweeps = _tempered(spec, model, work)
     elif max_sweeps is not None:
-        raise InputError("max_sweeps is for the tempered sampler. Set draws= and tune= instead.")
+        instead = " is for the tempered sampler. Set ", Option("draws"), Either(" and tune=")
+        raise InputError(Phrase(Option("max_sweeps"), *instead, " instead."))
     else:
-        options = {"progressbar": progressbar, "quiet": not progressbar} | options
-        posterior, stats = sample_with_pymc(spec, model, sampler, **options)
+        from pymc_cycle.sampling.through_pymc import sample_with_pymc  # PyMC is slow to import
+
+        groups = sample_with_pymc(spec, model, sampler, **work, **options)
     observed = xr.Dataset({"y": ("time", spec.data.values)}, {"time": spec.coords()["time"]})
-    idata = inference_data(
-        {"posterior": posterior, "sample_stats": stats, "observed_data": observed}
-    )
-    return idata, Run(sampler, seed, sweeps, time.perf_counter() - start)
+    run = Run(sampler=sampler, random_seed=seed, sweeps=sweeps, seconds=time.perf_counter() - start)
+    return inference_data(groups | {"observed_data": observed}), run
 
 
-def _with_deterministics(posterior: xr.Dataset, model: pm.Model) -> xr.Dataset:
-    added = [variable.name for variable in model.deterministics if variable.name not in posterior]
-    if not added:
-        return posterior
-    values = pm.compute_deterministics(posterior, var_names=added, model=model, progressbar=False)
-    return posterior.assign(values)
+def _tempered(
+    spec: Specification, model: Any, work: dict[str, Any]
+) -> tuple[dict[str, xr.Dataset], int]:
+    def judge(sampled: Values) -> tuple[xr.Dataset, pd.DataFrame]:
+        posterior = posterior_of(spec, sampled, np.random.default_rng(work["seed"]))
+        return posterior, convergence_of(spec, posterior)
 
+    if model is not None:
+        from pymc_cycle.sampling import tempered  # PyMC is slow to import
 
-def processors() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        tempered.kernel_specification(model)
+    posterior, stats, sweeps = sample_tempered(density_of(spec), judge, **work)
+    if model is not None:
+        posterior = tempered.with_deterministics(posterior, model)
+    return {"posterior": posterior, "sample_stats": stats}, sweeps

@@ -2,38 +2,25 @@
 
 import numpy as np
 
-from pymc_cycle.data.periodogram import periodogram_peaks
-from pymc_cycle.model.specification import Specification
-from pymc_cycle.sampling import target as compiled
+from pymc_cycle.models.contract import Specification, Values
 from pymc_cycle.sampling.chain import admissible_prior_draws
-from pymc_cycle.sampling.variables import free_variables
+from pymc_cycle.sampling.problem import density_of
+from pymc_cycle.sampling.target import SCORES, make_target, scored, to_coordinates, to_parameters
 
 
-def dispersed_starts(
-    spec: Specification, chains: int, rng: np.random.Generator
-) -> list[dict[str, np.ndarray]]:
+def dispersed_starts(spec: Specification, chains: int, rng: np.random.Generator) -> list[Values]:
     """For each chain, the likeliest of its own prior draws.
 
-    Half of the candidates have their frequencies near the periodogram's strongest peak in each
-    band. Chains share no draws, so that R-hat can show when they stay in different modes.
+    Half of the candidates are moved to where the model expects a mode. Chains share no draws, so
+    that R-hat can show when they stay in different modes.
     """
-    target = compiled.make_target(spec)
-    size = len(target.kind)
-    peaks = periodogram_peaks(spec.data, count=20)["frequency"].to_numpy()
-    starts = []
+    density = density_of(spec)
+    target, starts = make_target(density), []
     for _ in range(chains):
-        prior = admissible_prior_draws(target, rng)[:100, :size]
-        values = compiled.to_parameters(target, prior)
-        for j in range(spec.cycles):
-            i = compiled.positions(spec)["lam"].start + j
-            low, high = target.offset[i], target.offset[i] + target.width[i]
-            for peak in peaks[(low < peaks) & (peaks < high)][:1]:
-                values[:, i] = 0.9 * peak + 0.1 * values[:, i]
-        candidates = np.vstack([prior, compiled.to_coordinates(target, values)])
-        walkers = compiled.scored(target, candidates)
-        best = walkers[
-            np.argmax(walkers[:, compiled.LOG_PRIOR] + walkers[:, compiled.LOG_LIKELIHOOD])
-        ]
-        omega = target.omega_shape / (target.omega_rate + best[compiled.SQUARES] / 2)
-        starts.append(free_variables(spec, target, best[:size]) | {"omega": np.asarray(omega)})
+        prior = admissible_prior_draws(target, rng, density.remedy)[:100, :-SCORES]
+        moved = density.joined(spec.likely_starts(density.named(to_parameters(target, prior))))
+        candidates = np.vstack([prior, to_coordinates(target, moved)])
+        best = scored(target, candidates)[:, -SCORES:].sum(axis=1).argmax()
+        values = spec.complete(density.named(to_parameters(target, candidates[[best]])), rng)
+        starts.append({name: np.asarray(x[0]) for name, x in values.items()})
     return starts

@@ -4,12 +4,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from pymc_cycle.process.lanes import WIDTH, load, store
+from pymc_cycle.compiled.jit import compiled
+from pymc_cycle.compiled.lanes import WIDTH, load, store
 from pymc_cycle.sampling.mixture import Mixture
 from pymc_cycle.sampling.moves import difference_move, mixture_move
-from pymc_cycle.sampling.target import LOG_LIKELIHOOD, LOG_PRIOR, SQUARES, Target, score
+from pymc_cycle.sampling.target import LIKELIHOOD_SCORE, PRIOR_SCORE, Target, score
 
 SWEEPS, ACCEPTED, SWAPPED, ROUND_TRIPS = range(4)  # counters; ACCEPTED is of the coldest walker
 ELAPSED, SPACING = range(2)
@@ -37,7 +37,6 @@ class Buffers(NamedTuple):
     proposal: np.ndarray
     shares: np.ndarray
     table: np.ndarray
-    work: np.ndarray
 
 
 class Trail(NamedTuple):
@@ -51,12 +50,11 @@ class Draws(NamedTuple):
     """The coldest walker, with the counters so far and every temperature's log-likelihood."""
 
     z: np.ndarray
-    omega: np.ndarray
     counters: np.ndarray
     log_likelihoods: np.ndarray
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def run_sweeps(
     target: Target,
     tuning: Tuning,
@@ -70,34 +68,32 @@ def run_sweeps(
     """Fill ``draws``, ``sweeps`` apart. A sweep moves every walker, and then tries swaps."""
     walkers, proposal, mixture = ladder.walkers, buffers.proposal, tuning.mixture
     log_ratio = np.empty(WIDTH)
-    for i in range(len(draws.omega)):
+    for i in range(len(draws.z)):
         for _ in range(sweeps):
             if len(mixture.log_heights) and rng.random() < 0.6:
                 mixture_move(mixture, walkers, proposal, buffers.shares, log_ratio, rng)
             else:
                 difference_move(mixture.circular, tuning.history, walkers, proposal, rng)
                 log_ratio.fill(0.0)
-            score(target, proposal, buffers.table, buffers.work)
+            score(target, proposal, buffers.table)
             _accept(tuning.powers, ladder, proposal, log_ratio, rng)
             _swap(tuning.powers, ladder, rng)
             _record(walkers, trail)
             ladder.counters[SWEEPS] += 1
-        rate = target.omega_rate + walkers[SQUARES, 0] / 2
-        draws.omega[i] = rng.standard_gamma(target.omega_shape) / rate
         for row in range(len(target.kind)):
             draws.z[i, row] = walkers[row, 0]
         for row in range(len(ladder.counters)):
             draws.counters[i, row] = ladder.counters[row]
-        store(draws.log_likelihoods, i, load(walkers, len(walkers) + LOG_LIKELIHOOD))
+        store(draws.log_likelihoods, i, load(walkers, len(walkers) + LIKELIHOOD_SCORE))
 
 
-@njit(forceinline=True)
+@compiled(inline=True)
 def _copy(source: np.ndarray, destination: np.ndarray) -> None:
     for row in range(len(source)):
         store(destination, row, load(source, row))
 
 
-@njit(forceinline=True, error_model="numpy")
+@compiled(inline=True)
 def _record(walkers: np.ndarray, trail: Trail) -> None:
     records, marks = trail
     marks[ELAPSED] += 1
@@ -110,7 +106,7 @@ def _record(walkers: np.ndarray, trail: Trail) -> None:
         marks[SPACING] *= 2
 
 
-@njit(forceinline=True)
+@compiled(inline=True)
 def _accept(
     powers: np.ndarray,
     ladder: Ladder,
@@ -120,20 +116,20 @@ def _accept(
 ) -> None:
     walkers = ladder.walkers
     for w in range(WIDTH):
-        change = powers[w] * (proposal[LOG_LIKELIHOOD, w] - walkers[LOG_LIKELIHOOD, w])
-        change += proposal[LOG_PRIOR, w] - walkers[LOG_PRIOR, w] + log_ratio[w]
+        change = powers[w] * (proposal[LIKELIHOOD_SCORE, w] - walkers[LIKELIHOOD_SCORE, w])
+        change += proposal[PRIOR_SCORE, w] - walkers[PRIOR_SCORE, w] + log_ratio[w]
         if change > -rng.standard_exponential():
             ladder.counters[ACCEPTED] += w == 0
             for row in range(len(walkers)):
                 walkers[row, w] = proposal[row, w]
 
 
-@njit(forceinline=True, error_model="numpy")
+@compiled(inline=True)
 def _swap(powers: np.ndarray, ladder: Ladder, rng: np.random.Generator) -> None:
     # Even and odd pairs take turns, so walkers cross the ladder instead of diffusing along it.
     walkers, headings, counters, refusals = ladder
     for w in range(counters[SWEEPS] % 2, WIDTH - 1, 2):
-        gap = walkers[LOG_LIKELIHOOD, w + 1] - walkers[LOG_LIKELIHOOD, w]
+        gap = walkers[LIKELIHOOD_SCORE, w + 1] - walkers[LIKELIHOOD_SCORE, w]
         chance = math.exp(min(0.0, (powers[w] - powers[w + 1]) * gap))
         refusals[w] += 1 - chance
         if rng.random() < chance:

@@ -1,175 +1,177 @@
-"""The posterior of a specification as the compiled sampler sees it.
+"""A posterior as the compiled sampler sees it: priors on coordinates, and a kernel.
 
-Every parameter but omega, which is integrated out, is one unbounded, unit-free coordinate:
-a Normal is standardised, a HalfNormal logged, a ScaledBeta logit-transformed, and a phase
-with no prior of its own is an angle.
+Each element of a parameter is one unbounded, unit-free coordinate: a Normal is standardised, a
+positive parameter logged, a ScaledBeta logit-transformed, and an angle stays one.
 """
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.special import expit, logit
 
-from pymc_cycle.model.families import HalfNormal, Normal
-from pymc_cycle.model.priors import FAMILIES, elements
-from pymc_cycle.model.specification import Specification
-from pymc_cycle.process import kernel
-from pymc_cycle.process.elementary import exp, log
-from pymc_cycle.process.kernel import KernelData, run_filter, table_rows
-from pymc_cycle.process.lanes import WIDTH, absolute, load, maximum, splat, store
+from pymc_cycle.compiled import kernel
+from pymc_cycle.compiled.elementary import exp, log
+from pymc_cycle.compiled.jit import compiled
+from pymc_cycle.compiled.kernel import Kernel, Linked
+from pymc_cycle.compiled.lanes import WIDTH, absolute, lane_table, load, maximum, splat, store
+from pymc_cycle.models.families import Family, Gamma, HalfNormal, LogNormal, Normal, ScaledBeta
 
-NORMAL, HALF_NORMAL, BETA, ANGLE = range(4)
-# Rows of a walker table after its coordinates, counted from the end.
-LOG_PRIOR, LOG_LIKELIHOOD, SQUARES, EXTRA_ROWS = -3, -2, -1, 3
+NORMAL, HALF_NORMAL, LOG_NORMAL, GAMMA, BETA, ANGLE = range(6)
+_LOGGED = HALF_NORMAL, LOG_NORMAL, GAMMA
+# A table of walkers holds these scores, counted from its end, after the coordinates.
+PRIOR_SCORE, LIKELIHOOD_SCORE, SCORES = -2, -1, 2
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Density:
+    """A kernel, with a prior for each of its inputs: a tuple of them for a vector."""
+
+    kernel: Kernel
+    priors: dict[str, Family | tuple[Family, ...]]
+    remedy: str = ""  # for when the kernel rules out nearly all of the prior
+
+    def places(self) -> dict[str, int | slice]:
+        """Where each parameter's coordinates are."""
+        places: dict[str, int | slice] = {}
+        start = 0
+        for name, prior in self.priors.items():
+            size = len(prior) if isinstance(prior, tuple) else 1
+            places[name] = slice(start, start + size) if isinstance(prior, tuple) else start
+            start += size
+        return places
+
+    def named(self, values: np.ndarray) -> dict[str, np.ndarray]:
+        """Split the last axis into the parameters."""
+        return {name: values[..., place] for name, place in self.places().items()}
+
+    def joined(self, named: dict[str, np.ndarray]) -> np.ndarray:
+        """The reverse of `named`, for (draw, ..) values."""
+        return np.column_stack([named[name] for name in self.priors])
+
+
+class Coordinate(NamedTuple):
+    """It gives the value ``offset + width * f(z)``; ``alpha`` and ``beta`` shape its prior."""
+
+    kind: int
+    offset: float = 0.0
+    width: float = 1.0
+    alpha: float = 1.0
+    beta: float = 1.0
 
 
 class Target(NamedTuple):
-    """Coordinate i gives the parameter ``offset[i] + width[i] * f(z)`` in kernel row ``row[i]``."""
+    """Each field of `Coordinate` as an array, and the ``row`` of the kernel's table for each."""
 
-    data: KernelData
-    kind: np.ndarray
+    kernel: Linked
+    table_rows: int
     row: np.ndarray
+    kind: np.ndarray
     offset: np.ndarray
     width: np.ndarray
     alpha: np.ndarray
     beta: np.ndarray
-    circular: bool
-    gain_limit: float
-    omega_shape: float  # given the data
-    omega_rate: float  # of the prior
-    log_constant: float  # of the likelihood, with omega integrated out
 
 
-def positions(spec: Specification) -> dict[str, slice]:
-    """Where each parameter's coordinates are."""
-    found, start = {}, 0
-    for name in FAMILIES:
-        size = spec.cycles if name == "p" else len(elements(spec.priors, name))
-        if size and name != "omega":
-            found[name] = slice(start, start + size)
-            start += size
-    return found
+def _coordinate(prior: Family) -> Coordinate:
+    match prior:
+        case Normal():
+            return Coordinate(NORMAL, offset=prior.mu, width=prior.sigma)
+        case HalfNormal():
+            return Coordinate(HALF_NORMAL, width=prior.sigma)
+        case LogNormal():
+            return Coordinate(LOG_NORMAL, width=math.exp(prior.mu), alpha=prior.sigma)
+        case Gamma():
+            return Coordinate(GAMMA, width=prior.scale, alpha=prior.shape)
+        case ScaledBeta():
+            width = prior.upper - prior.lower
+            return Coordinate(BETA, prior.lower, width, alpha=prior.alpha, beta=prior.beta)
+    return Coordinate(ANGLE)
 
 
-def make_target(spec: Specification) -> Target:
-    data = spec.kernel_data()
-    rows = table_rows(spec.cycles, spec.ar_order, data.design.shape[1])
-    first = {name: row for row, name in enumerate(kernel.SCALARS)}
-    first |= {"q": rows.q + 1, "lam": rows.lam, "p": rows.angle, "rho": rows.phi, "A0": rows.A0}
-    first |= {"beta": rows.mean, "gamma": rows.mean + spec.trend + 1}
-    lines = []
-    for name in positions(spec):
-        for i, prior in enumerate(elements(spec.priors, name) or [None] * spec.cycles):
-            if prior is None:
-                line = ANGLE, 0.0, 1.0, 1.0, 1.0
-            elif isinstance(prior, Normal):
-                line = NORMAL, prior.mu, prior.sigma, 1.0, 1.0
-            elif isinstance(prior, HalfNormal):
-                line = HALF_NORMAL, 0.0, prior.sigma, 1.0, 1.0
-            else:
-                line = BETA, prior.lower, prior.upper - prior.lower, prior.alpha, prior.beta
-            lines.append((first[name] + i, *line))
-    row, kind, offset, width, alpha, beta = (
-        np.array(column) for column in zip(*lines, strict=True)
-    )
-
-    (omega,) = elements(spec.priors, "omega")
-    half_n = float(np.isfinite(data.y).sum()) / 2
-    constant = math.lgamma(omega.shape + half_n) - math.lgamma(omega.shape)
-    constant -= omega.shape * math.log(omega.scale) + half_n * math.log(2 * math.pi)
-    limit = spec.priors.gain_limit or math.inf
-    return Target(
-        *(data, kind, row, offset, width, alpha, beta, spec.circular, limit),
-        *(omega.shape + half_n, 1 / omega.scale, constant),
-    )
+def make_target(density: Density) -> Target:
+    rows, coordinates = [], []
+    for name, priors in density.priors.items():
+        for i, prior in enumerate(priors if isinstance(priors, tuple) else (priors,)):
+            rows.append(density.kernel.inputs[name] + i)
+            coordinates.append(_coordinate(prior))
+    columns = {
+        name: np.array([getattr(c, name) for c in coordinates]) for name in Coordinate._fields
+    }
+    linked = density.kernel.link()
+    return Target(kernel=linked, table_rows=density.kernel.rows, row=np.array(rows), **columns)
 
 
 def to_parameters(target: Target, z: np.ndarray) -> np.ndarray:
-    """Parameter values from coordinates on the last axis; angles stay angles."""
+    """Parameter values from coordinates on the last axis."""
     unit = z.copy()
-    for kind, function in ((HALF_NORMAL, np.exp), (BETA, expit)):
-        unit[..., target.kind == kind] = function(z[..., target.kind == kind])
+    for where, function in ((np.isin(target.kind, _LOGGED), np.exp), (target.kind == BETA, expit)):
+        unit[..., where] = function(z[..., where])
     return target.offset + target.width * unit
 
 
 def to_coordinates(target: Target, values: np.ndarray) -> np.ndarray:
     z = (values - target.offset) / target.width
-    for kind, function in ((HALF_NORMAL, np.log), (BETA, logit)):
-        z[..., target.kind == kind] = function(z[..., target.kind == kind])
+    for where, function in ((np.isin(target.kind, _LOGGED), np.log), (target.kind == BETA, logit)):
+        z[..., where] = function(z[..., where])
     return z
 
 
 def draw_coordinates(target: Target, rng: np.random.Generator, size: int) -> np.ndarray:
-    """Draws from the prior without the gain limit, as (size, coordinate)."""
+    """Draws from the prior without any limit of the kernel's, as (size, coordinate)."""
     shape = size, len(target.kind)
     normal = rng.standard_normal(shape)
-    odds = rng.gamma(target.alpha, size=shape) / rng.gamma(target.beta, size=shape)
-    angle = rng.uniform(-np.pi, np.pi, shape)
-    return np.choose(target.kind, [normal, np.log(np.abs(normal)), np.log(odds), angle])
+    first, second = (np.log(rng.gamma(x, size=shape)) for x in (target.alpha, target.beta))
+    draws = {
+        NORMAL: normal,
+        HALF_NORMAL: np.log(np.abs(normal)),
+        LOG_NORMAL: target.alpha * normal,
+        GAMMA: first,
+        BETA: first - second,
+        ANGLE: rng.uniform(-np.pi, np.pi, shape),
+    }
+    return np.choose(target.kind, [draws[kind] for kind in sorted(draws)])
 
 
-def scratch(target: Target) -> tuple[np.ndarray, np.ndarray]:
-    """The kernel's table and workspace, for `score`."""
-    data = target.data
-    rows = table_rows(data.cycles, data.ar_order, data.design.shape[1])
-    table = kernel.lane_table(rows.end)
-    if data.cycles:
-        table[rows.q] = 1
-    return table, kernel.workspace(data)
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def score(target: Target, walkers: np.ndarray, table: np.ndarray, work: np.ndarray) -> None:
-    """Fill the walkers' last rows. The log prior is -inf beyond the gain limit."""
-    data, size = target.data, len(walkers)
+@compiled
+def score(target: Target, walkers: np.ndarray, table: np.ndarray) -> None:
+    """Fill the walkers' scores. The log prior is -inf wherever the kernel rules a walker out."""
     log_prior = splat(0.0)
     for i in range(len(target.kind)):
+        kind, alpha = target.kind[i], target.alpha[i]
         z = unit = load(walkers, i)
-        if target.kind[i] == NORMAL:
+        if kind == NORMAL:
             log_prior -= 0.5 * z * z
-        elif target.kind[i] == HALF_NORMAL:
-            unit = exp(z)
-            log_prior += z - 0.5 * unit * unit
-        elif target.kind[i] == BETA:
+        elif kind == BETA:
             softplus = maximum(z, 0.0) + log(1.0 + exp(0.0 - absolute(z)))
             unit = exp(z - softplus)
-            log_prior += target.alpha[i] * z - (target.alpha[i] + target.beta[i]) * softplus
+            log_prior += alpha * z - (alpha + target.beta[i]) * softplus
+        elif kind != ANGLE:
+            unit = exp(z)
+            if kind == HALF_NORMAL:
+                log_prior += z - 0.5 * unit * unit
+            elif kind == GAMMA:
+                log_prior += alpha * z - unit
+            else:
+                log_prior -= (0.5 / alpha**2) * z * z
         store(table, target.row[i], target.offset[i] + target.width[i] * unit)
 
-    rows = table_rows(data.cycles, data.ar_order, data.design.shape[1])
-    if not target.circular:
-        for j in range(data.cycles):
-            store(table, rows.angle + j, load(table, rows.angle + j) * load(table, rows.lam + j))
-    # Partial autocorrelations become AR coefficients, in place.
-    for lag in range(1, data.ar_order):
-        rho = load(table, rows.phi + lag)
-        for i in range((lag + 1) // 2):
-            near, far = load(table, rows.phi + i), load(table, rows.phi + lag - 1 - i)
-            store(table, rows.phi + i, near - rho * far)
-            store(table, rows.phi + lag - 1 - i, far - rho * near)
-
-    run_filter(data, table, work, target.gain_limit < math.inf)
-    squares = load(work, kernel.SQUARES)
-    log_rate = log(target.omega_rate + 0.5 * squares)
-    store(walkers, size + LOG_PRIOR, log_prior)
-    store(walkers, size + LOG_LIKELIHOOD, target.log_constant - target.omega_shape * log_rate)
-    store(walkers, size + SQUARES, squares)
+    kernel.call(target.kernel.address, target.kernel.settings, target.kernel.data, table)
+    store(walkers, len(walkers) + PRIOR_SCORE, log_prior + load(table, kernel.LOG_PRIOR))
+    store(walkers, len(walkers) + LIKELIHOOD_SCORE, load(table, kernel.LOG_LIKELIHOOD))
     for w in range(WIDTH):
-        within = work[kernel.GAIN_SQUARED, w] <= target.gain_limit**2
-        if not (within and work[kernel.SQUARES, w] < 1e300):
-            walkers[LOG_PRIOR, w] = -math.inf
-            walkers[LOG_LIKELIHOOD, w] = 0.0
+        if not math.isfinite(walkers[PRIOR_SCORE, w] + walkers[LIKELIHOOD_SCORE, w]):
+            walkers[PRIOR_SCORE, w], walkers[LIKELIHOOD_SCORE, w] = -math.inf, 0.0
 
 
 def scored(target: Target, z: np.ndarray) -> np.ndarray:
-    """Any number of (walker, coordinate) points, with the three scores as further columns."""
-    walkers, buffers = kernel.lane_table(z.shape[1] + EXTRA_ROWS), scratch(target)
+    """Any number of (walker, coordinate) points, with the scores as further columns."""
+    walkers, table = lane_table(z.shape[1] + SCORES), lane_table(target.table_rows)
     result = np.empty((len(z), len(walkers)))
     for start in range(0, len(z), WIDTH):
         block = z[start : start + WIDTH]
-        walkers[:-EXTRA_ROWS, : len(block)] = block.T
-        score(target, walkers, *buffers)
+        walkers[:-SCORES, : len(block)] = block.T
+        score(target, walkers, table)
         result[start : start + WIDTH] = walkers.T[: len(block)]
     return result

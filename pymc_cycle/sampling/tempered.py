@@ -5,13 +5,16 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pymc as pm
+import xarray as xr
 
+from pymc_cycle.checks import whole_number
 from pymc_cycle.errors import InputError
-from pymc_cycle.model.build import specification_of
-from pymc_cycle.model.specification import DIMS, Specification, whole_number
+from pymc_cycle.models.build import specification_of
+from pymc_cycle.models.contract import Specification
 from pymc_cycle.sampling.base import Point, Stats, Step
 from pymc_cycle.sampling.chain import TemperedChain, rates
-from pymc_cycle.sampling.target import make_target, positions, to_parameters
+from pymc_cycle.sampling.problem import density_of
+from pymc_cycle.sampling.target import make_target, to_parameters
 
 
 class TemperedMetropolis(Step):
@@ -63,7 +66,7 @@ class TemperedMetropolis(Step):
         blocked: bool = True,
     ) -> None:
         model = pm.modelcontext(model)
-        spec = kernel_specification(model)
+        self.spec = kernel_specification(model)
         super().__init__(model.free_RVs if vars is None else vars, model, rng)
         if set(self.vars) != set(model.value_vars):
             raise InputError(
@@ -71,34 +74,31 @@ class TemperedMetropolis(Step):
                 "or use pc.BlockMetropolis for some of them."
             )
         self.sweeps = whole_number("sweeps", sweeps, 1)
-        self.target = make_target(spec)
-        self.places = {
-            model.rvs_to_values[model[spec.free_name(name)]].name: (
-                where if name in DIMS else where.start
-            )
-            for name, where in positions(spec).items()
-        }
+        self.values = {rv.name: model.rvs_to_values[rv].name for rv in model.free_RVs}
 
     def step(self, point: Point) -> tuple[Point, Stats]:
         """Run the sweeps of one draw."""
         if self.chain is None:
-            self.chain = TemperedChain(self.target, self.rng)
+            self.density = density_of(self.spec)
+            self.chain = TemperedChain(make_target(self.density), self.rng, self.density.remedy)
         chain = self.chain
         before = chain.ladder.counters.copy()
-        z, omega, counters, _ = (field[0] for field in chain.advance(1, self.sweeps, self.rng))
+        draw = chain.advance(1, self.sweeps, self.rng)
         if self.tune and chain.sweeps_since_adapting >= chain.sweeps / 2:
             chain.adapt(self.rng)
-        moved = self.point_at(z, omega)
-        return {name: moved[name] for name in point}, [rates(counters - before)]
+        moved = self.point_at(draw.z)
+        return {name: moved[name] for name in point}, [rates(draw.counters[0] - before)]
 
-    def point_at(self, z: np.ndarray, omega: float) -> Point:
+    def point_at(self, z: np.ndarray) -> Point:
         """The model's transformed values at the compiled sampler's coordinates."""
         # PyMC's log and interval transforms are ours, but for the units.
-        natural = to_parameters(self.target, z)
-        point = {"omega_log__": np.asarray(np.log(omega))}
-        for name, where in self.places.items():
-            value = z[where] if name.endswith("_interval__") else natural[where]
-            point[name] = np.asarray(np.log(value) if name.endswith("_log__") else value)
+        coordinates = self.density.named(z)
+        natural = self.density.named(to_parameters(self.chain.target, z))
+        point = {}
+        for name, values in self.spec.complete(natural, self.rng).items():
+            key = self.values[name]
+            value = coordinates[name][0] if key.endswith("_interval__") else values[0]
+            point[key] = np.asarray(np.log(value) if key.endswith("_log__") else value)
         return point
 
     def stop_tuning(self) -> None:
@@ -118,3 +118,11 @@ def kernel_specification(model: pm.Model) -> Specification:
             'pc.ConjugatePrecision, which is fit(sampler="paper"), or pm.NUTS.'
         )
     return spec
+
+
+def with_deterministics(posterior: xr.Dataset, model: pm.Model) -> xr.Dataset:
+    added = [variable.name for variable in model.deterministics if variable.name not in posterior]
+    if not added:
+        return posterior
+    values = pm.compute_deterministics(posterior, var_names=added, model=model, progressbar=False)
+    return posterior.assign(values)

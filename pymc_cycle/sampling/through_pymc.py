@@ -8,19 +8,19 @@ import numpy as np
 import pymc as pm
 import xarray as xr
 
+from pymc_cycle.compat import dataset
 from pymc_cycle.errors import InputError
-from pymc_cycle.model.compat import dataset
-from pymc_cycle.model.specification import Specification
+from pymc_cycle.models.contract import Specification
 from pymc_cycle.sampling.block_metropolis import BlockMetropolis
 from pymc_cycle.sampling.conjugate import ConjugatePrecision
 from pymc_cycle.sampling.starts import dispersed_starts
-from pymc_cycle.sampling.symmetry import identify
 
 
 def sample_with_pymc(
     spec: Specification, model: pm.Model, sampler: str, *, chains: int, seed: int, **options: Any
-) -> tuple[xr.Dataset, xr.Dataset]:
+) -> dict[str, xr.Dataset]:
     """The posterior and the sampler's statistics. Unknown options go to ``pm.sample``."""
+    options.setdefault("quiet", not options["progressbar"])
     options.setdefault("nuts_sampler", "pymc")
     if options["nuts_sampler"] == "nutpie" and not importlib.util.find_spec("nutpie"):
         raise InputError('nutpie is not installed. Install the "nutpie" extra, or leave it out.')
@@ -33,10 +33,11 @@ def sample_with_pymc(
     common = {"model": model, "compile_kwargs": options.get("compile_kwargs")}
     if sampler == "paper":
         walk = {"df": options.pop("df")} if "df" in options else {}
-        blocks = [_variables(spec, model, block) for block in options.pop("blocks", ())]
-        others = [variable for variable in model.free_RVs if variable.name != "omega"]
+        exact = [model[parameter.name] for parameter in spec.free if parameter.integrated]
+        others = [variable for variable in model.free_RVs if variable not in exact]
+        blocks = [_variables(spec, others, block) for block in options.pop("blocks", ())]
         options["step"] = [
-            ConjugatePrecision([model["omega"]], **common),
+            *(ConjugatePrecision([variable], **common) for variable in exact),
             BlockMetropolis(others, blocks=blocks, **walk, **common),
         ]
     elif sampler == "demetropolisz":
@@ -48,15 +49,17 @@ def sample_with_pymc(
     posterior = dataset(idata, "posterior")
     transformed = [name for name in posterior if str(name).endswith("__")]
     posterior.attrs = dataset(idata, "sample_stats").attrs | posterior.attrs
-    return identify(spec, posterior.drop_vars(transformed)), dataset(idata, "sample_stats")
+    posterior = spec.identify(posterior.drop_vars(transformed))
+    return {"posterior": posterior, "sample_stats": dataset(idata, "sample_stats")}
 
 
-def _variables(spec: Specification, model: pm.Model, block: Sequence[str]) -> list[Any]:
-    free = {variable.name: variable for variable in model.free_RVs if variable.name != "omega"}
-    names = [spec.free_name("rho" if name == "phi" else name) for name in block]
+def _variables(spec: Specification, others: list[Any], block: Sequence[str]) -> list[Any]:
+    free = {variable.name: variable for variable in others}
+    sources = {parameter.name: parameter.source for parameter in spec.parameters}
+    names = [sources.get(name) or name for name in block]
     if isinstance(block, str) or not set(names) <= set(free):
         raise InputError(
-            f"blocks must be lists of names from {list(free)}, such as [['lam', 'p'], ['a']]; "
+            f"blocks must be lists of names from {list(free)}, such as {[list(free)[:2]]}; "
             f"got the block {block!r}."
         )
     return [free[name] for name in names]

@@ -2,21 +2,21 @@
 
 import math
 import threading
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from numpy.random import Generator
 
+from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.errors import InputError
-from pymc_cycle.model.specification import Specification
 from pymc_cycle.sampling.chain import TemperedChain, rates
-from pymc_cycle.sampling.convergence import MIN_CHAINS, convergence_table, is_converged
+from pymc_cycle.sampling.convergence import MIN_CHAINS, is_converged
 from pymc_cycle.sampling.progress import Update, progress_bar
 from pymc_cycle.sampling.sweeps import Draws
-from pymc_cycle.sampling.symmetry import identify
-from pymc_cycle.sampling.target import make_target
-from pymc_cycle.sampling.variables import free_variables, posterior_dataset
+from pymc_cycle.sampling.target import Density, make_target, to_parameters
 
 # Longer series have narrower modes, which short chains could all miss alike.
 _FIRST_SWEEPS_PER_DATE = 200
@@ -24,6 +24,9 @@ _FIRST_SWEEPS_PER_DATE = 200
 _RETUNE_RHAT = 1.03
 _FIRST_ROUND = 200
 _DATES_PER_CALL = 400_000
+
+# From (chain, draw) values of a density's parameters to the posterior and its convergence table.
+Judge = Callable[[dict[str, np.ndarray]], tuple[xr.Dataset, pd.DataFrame]]
 
 
 def default_budget(n: int) -> int:
@@ -35,64 +38,67 @@ class _Chains:
     """Independent chains on threads; each has its own generator, so threads change nothing."""
 
     def __init__(
-        self, spec: Specification, chains: int, seed: int, pool: ThreadPoolExecutor, update: Update
+        self, density: Density, chains: int, seed: int, pool: ThreadPoolExecutor, update: Update
     ) -> None:
-        self.spec, self.target, self.pool, self.update = spec, make_target(spec), pool, update
+        self.target, self.pool, self.update = make_target(density), pool, update
         self.rngs = np.random.default_rng(seed).spawn(chains)
-        self.chains = [TemperedChain(self.target, rng) for rng in self.rngs]
+        self.chains = [TemperedChain(self.target, rng, density.remedy) for rng in self.rngs]
         self.cancelled = threading.Event()
-
-    def run(self, description: str, rounds: list[int], draws: int, sweeps: int) -> Draws:
-        """Adapt after each round of sweeps, and then take ``draws``, ``sweeps`` apart.
-
-        The result is by chain and draw. It starts one draw early, for the counters' sake.
-        """
-        total = (sum(rounds) + draws * sweeps) * len(self.chains)
-        self.update(description=description, total=total, completed=0)
         # Short calls keep the bar moving and Ctrl-C prompt.
-        chunk = max(_DATES_PER_CALL // self.spec.data.n, 1)
+        self.chunk = max(_DATES_PER_CALL // len(density.kernel.data), 1)
 
-        def advance(chain: TemperedChain, count: int, sweeps: int, rng: Generator) -> Draws:
-            if self.cancelled.is_set():
-                raise KeyboardInterrupt
-            self.update(advance=count * sweeps)
-            return chain.advance(count, sweeps, rng)
+    def begin(self, description: str, sweeps: int) -> None:
+        self.update(description=description, total=sweeps * len(self.chains), completed=0)
+
+    def tune(self, sweeps: int) -> None:
+        """Run some more sweeps, and adapt to all since the last adaptation."""
+
+        def work(chain: TemperedChain, rng: Generator) -> None:
+            for part in _parts(sweeps, self.chunk):
+                self._advance(chain, 1, part, rng)
+            chain.adapt(rng)
+
+        self._each(work)
+
+    def sample(self, draws: int, spacing: int) -> Draws:
+        """Draws by chain, after one that marks the start for the counters' sake."""
 
         def work(chain: TemperedChain, rng: Generator) -> Draws:
-            for length in rounds:
-                for part in _parts(length, chunk):
-                    advance(chain, 1, part, rng)
-                chain.adapt(rng)
-            taken = [advance(chain, 1, 0, rng)]
-            taken += [
-                advance(chain, part, sweeps, rng) for part in _parts(draws, chunk // sweeps + 1)
-            ]
+            taken = [self._advance(chain, 1, 0, rng)]
+            for part in _parts(draws, self.chunk // spacing + 1):
+                taken.append(self._advance(chain, part, spacing, rng))
             return Draws(*map(np.concatenate, zip(*taken, strict=True)))
 
+        return Draws(*map(np.stack, zip(*self._each(work), strict=True)))
+
+    def _each(self, work: Callable) -> list:
         try:
-            return Draws(
-                *map(np.stack, zip(*self.pool.map(work, self.chains, self.rngs), strict=True))
-            )
+            return list(self.pool.map(work, self.chains, self.rngs))
         except BaseException:
             self.cancelled.set()
             raise
 
-    def datasets(self, taken: Draws) -> tuple[xr.Dataset, xr.Dataset]:
-        z, omega, counters, ladder = taken
-        free = free_variables(self.spec, self.target, z[:, 1:]) | {"omega": omega[:, 1:]}
-        posterior = identify(self.spec, posterior_dataset(self.spec, free))
+    def _advance(self, chain: TemperedChain, count: int, sweeps: int, rng: Generator) -> Draws:
+        if self.cancelled.is_set():
+            raise KeyboardInterrupt
+        self.update(advance=count * sweeps)
+        return chain.advance(count, sweeps, rng)
+
+    def statistics(self, taken: Draws, posterior: xr.Dataset) -> xr.Dataset:
+        steps, ladder = np.diff(taken.counters, axis=1), taken.log_likelihoods[:, 1:]
         stats = xr.Dataset(
-            {name: (("chain", "draw"), x) for name, x in rates(np.diff(counters, axis=1)).items()},
+            {name: (("chain", "draw"), x) for name, x in rates(steps).items()},
             {dim: posterior[dim] for dim in ("chain", "draw")},
         )
         powers = np.array([[chain.tuning.powers] for chain in self.chains])
-        for name, values in (("ladder_loglik", ladder[:, 1:]), ("inverse_temperature", powers)):
-            stats[name] = ("chain", "draw", "rung"), np.broadcast_to(values, ladder[:, 1:].shape)
-        return posterior, stats.copy(deep=True)
+        for name, values in (("ladder_loglik", ladder), ("inverse_temperature", powers)):
+            stats[name] = ("chain", "draw", "rung"), np.broadcast_to(values, ladder.shape)
+        return stats.copy(deep=True)
 
 
 def sample_tempered(
-    spec: Specification,
+    density: Density,
+    judge: Judge,
     *,
     draws: int,
     tune: int,
@@ -108,39 +114,47 @@ def sample_tempered(
     While the chains have not converged, their length doubles. If they disagree badly, all that
     came before counts as tuning. The draws returned always come from frozen proposals.
     """
-    spacing = math.ceil(_FIRST_SWEEPS_PER_DATE * max(spec.data.n, 100) / max(draws, 1000))
-    spacing = min(spacing, max_sweeps // (tune + draws))
+    first_sweeps = _FIRST_SWEEPS_PER_DATE * max(len(density.kernel.data), 100)
+    spacing = min(math.ceil(first_sweeps / max(draws, 1000)), max_sweeps // (tune + draws))
     if spacing < 1:
+        cause = f" is too few for {tune} tuning steps and {draws} draws. "
         raise InputError(
-            f"max_sweeps={max_sweeps} is too few for {tune} tuning steps and {draws} draws. "
-            "Raise it, or ask for fewer draws."
+            Phrase(Option("max_sweeps", max_sweeps), cause, "Raise it, or ask for fewer draws.")
         )
     with (
         progress_bar("Starting (the first run also compiles)", None, progressbar) as update,
         ThreadPoolExecutor(cores) as pool,
     ):
-        group = _Chains(spec, chains, seed, pool, update)
-        taken = group.run(f"{label}Sampling", _rounds(tune * spacing), draws, spacing)
+        group = _Chains(density, chains, seed, pool, update)
+        group.begin(f"{label}Sampling", (tune + draws) * spacing)
+        for length in _rounds(tune * spacing):
+            group.tune(length)
+        taken = group.sample(draws, spacing)
         while True:
-            posterior, stats = group.datasets(taken)
-            table = convergence_table(posterior)
+            posterior, table = judge(density.named(to_parameters(group.target, taken.z[:, 1:])))
             used = group.chains[0].sweeps
             room, worst = (max_sweeps - used) // draws, table["r_hat"].max()
             # Fewer chains are never called converged, but more sweeps would not change that.
             if is_converged(table, MIN_CHAINS) or room < spacing / 4 or math.isnan(worst):
-                return posterior, stats, used
+                return posterior, group.statistics(taken, posterior), used
             description = f"{label}R-hat {worst:.3f}: sampling longer"
             if worst > _RETUNE_RHAT and room >= 2 * spacing:
                 spacing = 2 * spacing if room >= 4 * spacing else room
-                taken = group.run(description, [0], draws, spacing)
+                group.begin(description, draws * spacing)
+                group.tune(sweeps=0)
+                taken = group.sample(draws, spacing)
             else:
                 more = draws * min(room, spacing) // spacing
-                added = group.run(description, [], more, spacing)
-                # Keep the same number of draws, spread over the longer run.
-                kept = np.linspace(0, draws + more, draws + 1).round().astype(int)
-                pairs = zip(taken, added, strict=True)
-                taken = Draws(*(np.hstack([old, new[:, 1:]])[:, kept] for old, new in pairs))
+                group.begin(description, more * spacing)
+                taken = _thinned(taken, group.sample(more, spacing))
                 spacing = spacing * (draws + more) // draws
+
+
+def _thinned(old: Draws, new: Draws) -> Draws:
+    """As many draws as before, spread over both runs."""
+    joined = [np.hstack([before, after[:, 1:]]) for before, after in zip(old, new, strict=True)]
+    kept = np.linspace(0, joined[0].shape[1] - 1, old.z.shape[1]).round().astype(int)
+    return Draws(*(field[:, kept] for field in joined))
 
 
 def _parts(total: int, size: int) -> list[int]:

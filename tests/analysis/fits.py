@@ -5,11 +5,11 @@ from types import SimpleNamespace
 import numpy as np
 import xarray as xr
 
+from pymc_cycle.compat import inference_data
 from pymc_cycle.data.series import prepare
-from pymc_cycle.model.compat import inference_data
-from pymc_cycle.model.specification import DIMS, specify
-from pymc_cycle.process.simulation import simulate
-from pymc_cycle.results import CycleFit
+from pymc_cycle.fit.results import CycleFit
+from pymc_cycle.models.paper.simulation import simulate
+from pymc_cycle.models.paper.specification import specify
 
 # Cycles of 4 and 10 years in quarterly data.
 TWO = {
@@ -47,9 +47,11 @@ def make_fit(y, values, *, sd=0.0, chains=4, draws=250, stats=None, sampler="tem
     if cycles:
         arrays["q"][..., 0] = 1
         arrays["period"] = 2 * np.pi / arrays["lam"] / data.per_year
-    dims = {name: ("chain", "draw", DIMS.get(name))[: x.ndim] for name, x in arrays.items()}
+        arrays |= {"q_later": arrays["q"][..., 1:], "angle": arrays["p"] * arrays["lam"]}
+        arrays.setdefault("rho", arrays["phi"])
+    dims = {p.name: ("chain", "draw", *filter(None, [p.dim])) for p in spec.parameters}
     coords = spec.coords() | {"chain": range(chains), "draw": range(draws)}
-    groups = {"posterior": xr.Dataset({n: (dims[n], x) for n, x in arrays.items()}, coords)}
+    groups = {"posterior": xr.Dataset({n: (dims[n], arrays[n]) for n in dims}, coords)}
     if stats:
         shaped = {
             n: (("chain", "draw"), np.broadcast_to(x, (chains, draws))) for n, x in stats.items()

@@ -7,7 +7,7 @@ from scipy import stats
 from pymc_cycle.analysis import dependence
 from pymc_cycle.analysis.clock import PHASES, ellipse
 from pymc_cycle.errors import InputError
-from pymc_cycle.process import theory
+from pymc_cycle.models.paper import theory
 from tests.analysis.fits import LEVEL, SINE, TWO, make_fit, series
 
 T = np.arange(1, 81)

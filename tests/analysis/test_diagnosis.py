@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from pymc_cycle.analysis.model_checks import outlier_positions
-from pymc_cycle.model.priors import Priors
+from pymc_cycle.analysis.residual_checks import outlier_positions
+from pymc_cycle.models.paper.priors import Priors
 from tests.analysis.fits import LEVEL, SINE, TWO, edit, make_fit, series
+from tests.cases import gains
 
 CLOSE = 0.003
 
@@ -79,7 +80,8 @@ def test_seasonality_is_named():
 def test_outliers_are_named_and_the_advice_works():
     y = series(SINE)
     y["2010Q2"], y["2011Q2"] = -12, 15
-    assert "['2010Q2', '2011Q2']" in findings(make_fit(y, SINE, sd=CLOSE))["outliers"].advice
+    with_outliers = findings(make_fit(y, SINE, sd=CLOSE))["outliers"]
+    assert with_outliers.options[0].value == ["2010Q2", "2011Q2"]
     assert not findings(make_fit(y, SINE, sd=CLOSE, exclude=["2010Q2", "2011Q2"]))
 
 
@@ -120,7 +122,7 @@ def test_gain_limit_binds_only_when_draws_reach_it():
     def found(limit):
         return findings(make_fit(series(TWO), TWO, priors=Priors(gain_limit=limit)))
 
-    highest = make_fit(series(TWO), TWO)._posterior.gain.max()
+    highest = gains(make_fit(series(TWO), TWO)).max()
     assert "gain_limit" in found(highest + 0.001)
     assert "gain_limit" not in found(2 * highest)
     assert "gain_limit" not in found(None)

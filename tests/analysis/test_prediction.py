@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from pymc_cycle.errors import InputError
-from pymc_cycle.process import theory
+from pymc_cycle.models.paper import theory
 from tests.analysis.fits import LEVEL, SINE, TWO, make_fit, series
 
 NO_CYCLE = {"omega": 4.0} | LEVEL

@@ -15,9 +15,10 @@ from pymc.step_methods import CompoundStep
 from scipy import stats
 
 import pymc_cycle as pc
+from pymc_cycle.compat import dataset
 from pymc_cycle.data.series import prepare
-from pymc_cycle.model.specification import specify
-from pymc_cycle.sampling.until_converged import sample_tempered
+from pymc_cycle.models.paper.specification import specify
+from pymc_cycle.sampling.run import run_sampler
 from tests import oracle
 from tests.benchmarks.harness import markdown, remembered
 from tests.cases import INTERPRETED, own_model
@@ -54,12 +55,15 @@ def truths(study):
 
 def tempered_draws(model, x, seed, effort):
     spec = specify(prepare(x["y"]), level=model.spec.level, priors=model.priors)
-    draws, _, _ = sample_tempered(
+    idata, _ = run_sampler(
         spec,
-        **{"draws": 10 * KEPT, "tune": 10 * KEPT, "chains": 1, "cores": 1, "seed": seed},
+        None,
+        "tempered",
+        **{"draws": 10 * KEPT, "tune": 10 * KEPT, "chains": 1, "cores": 1, "random_seed": seed},
         max_sweeps=int(40_000 * effort),
         progressbar=False,
     )
+    draws = dataset(idata, "posterior")
     names = [variable.name for variable in model.pymc_model.free_RVs]
     return {name: draws[name].to_numpy()[0, ::10] for name in names}
 

@@ -10,7 +10,7 @@ import time
 import pandas as pd
 
 import pymc_cycle as pc
-from pymc_cycle.analysis.model_checks import rotation
+from pymc_cycle.models.paper.findings import rotation
 from tests.benchmarks.harness import markdown, remembered, series
 from tests.conftest import SHARED
 
@@ -56,7 +56,7 @@ def measure(model, seed):
         "converged": diagnosis.converged,
         "r_hat": summary["r_hat"].max(),
         "ess": summary[["ess_bulk", "ess_tail"]].min(axis=None),
-        "rotation": float(pd.Series(rotation(fit._posterior)).median()),
+        "rotation": float(pd.Series(rotation(fit._posterior.process.steps)).median()),
         "findings": [finding.code for finding in diagnosis.findings],
         "medians": summary["median"].to_dict(),
     }

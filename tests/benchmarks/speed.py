@@ -12,8 +12,8 @@ import pymc as pm
 from numba import njit
 
 import pymc_cycle as pc
-from pymc_cycle.process.kernel import run_filter
-from pymc_cycle.process.lanes import WIDTH
+from pymc_cycle.compiled.lanes import WIDTH
+from pymc_cycle.models.paper.kernel import run_filter
 from pymc_cycle.sampling.chain import TemperedChain
 from pymc_cycle.sampling.target import make_target
 from tests.benchmarks.harness import markdown, series

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import pymc_cycle as pc
-from pymc_cycle.commands.publishing import FIT_FILES, REPORT_FILES
+from pymc_cycle.cli.publishing import FIT_FILES, REPORT_FILES
 from pymc_cycle.report.figures import PAPER_FIGURES
 from tests.analysis.fits import SINE, series
 from tests.report.fits import whole_fit

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import pymc_cycle as pc
-from pymc_cycle.commands import console
-from pymc_cycle.commands.arguments import parser, reader_options
+from pymc_cycle.cli import console
+from pymc_cycle.cli.arguments import parser, reader_options
 
 
 @pytest.fixture(autouse=True)
@@ -16,7 +16,7 @@ def no_sampling(monkeypatch):
     def refuse(*args, **kwargs):
         raise RuntimeError("sampled\nand more")
 
-    monkeypatch.setattr("pymc_cycle.api.run_sampler", refuse)
+    monkeypatch.setattr("pymc_cycle.fit.paper.run_sampler", refuse)
 
 
 def test_help_imports_nothing_heavy():

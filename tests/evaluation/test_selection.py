@@ -3,8 +3,8 @@ import pytest
 from scipy import integrate, signal, special, stats
 
 import pymc_cycle as pc
-from pymc_cycle.evaluation.evidence import log_evidence
-from pymc_cycle.model.compat import dataset
+from pymc_cycle.compat import dataset
+from pymc_cycle.sampling.evidence import log_evidence
 from tests import oracle
 from tests.cases import easy_series
 

@@ -5,12 +5,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pymc_cycle.analysis.findings import Diagnosis, Finding
+from pymc_cycle.advice import Option, Phrase, for_commands, percent
+from pymc_cycle.analysis.diagnosis import NO_CYCLE_PROBABILITY
 from pymc_cycle.evaluation.selection import Selection
-from pymc_cycle.model.priors import Priors
+from pymc_cycle.models.findings import Diagnosis, Finding
+from pymc_cycle.models.paper.priors import Priors
 from pymc_cycle.report.contents import gather
 from pymc_cycle.report.reading import read
-from pymc_cycle.report.wording import number, percent, with_flags
+from pymc_cycle.report.wording import number
 from tests.analysis.fits import SINE, TWO, series
 from tests.report.fits import whole_fit
 
@@ -22,7 +24,7 @@ def sine():
 
 
 def choose(fit, cycles, probability):
-    columns = {"cycles": cycles, "level": False, "log_evidence": np.log(probability)}
+    columns = {"cycles": cycles, "model": "some", "log_evidence": np.log(probability)}
     return Selection(pd.DataFrame(columns | {"mc_error": 0.01, "probability": probability}), fit)
 
 
@@ -47,20 +49,21 @@ def test_a_weak_cycle_qualifies_itself_and_the_sum():
 
 def test_the_headline_names_no_phase_when_every_cycle_is_weak():
     contents = gather(whole_fit(SINE | {"a": 0.01}))
-    reading, chosen = read(contents), read(replace(contents, selection=choose(None, [1], [1.0])))
-    assert "compare models" in " ".join(reading.doubts)
-    assert "compare models" not in " ".join(chosen.doubts)
-    assert reading.headline == "No cycle stands out from the noise in this fit."
-    assert not re.search(r"\w=|pc\.", " ".join(reading.doubts))
+    reading = read(contents)
+    assert reading.headline.startswith("No reliable cycle. Too weak to tell from noise")
+    assert "too weak" in contents.fit.present_phase().loc["total", "doubt"]
+    assert not re.search(r"\w=|pc\.", " ".join(map(for_commands, reading.doubts)))
 
 
 @pytest.mark.parametrize("code", ["stalled_phase", "racing_phase"])
 def test_a_phase_at_the_wrong_speed_voids_the_reading(sine, code):
-    finding = Finding(code, "It is off.", "Use CycleModel(..., level=True).")
+    finding = Finding(
+        code, "It is off.", Phrase("Use ", Option("level", True), "."), None, "off", True
+    )
     reading = read(replace(sine, diagnosis=Diagnosis(True, (finding,))))
     assert reading.headline.startswith("No reliable cycle")
     assert not reading.cycles[0].reliable
-    assert reading.doubts == ["It is off. Use --level."]
+    assert [for_commands(doubt) for doubt in reading.doubts] == ["It is off. Use --level."]
 
 
 def test_the_convergence_warning_comes_before_any_figure():
@@ -77,8 +80,10 @@ def test_no_cycle_is_a_finding_only_after_a_comparison():
     assert chosen.cycles == []
 
 
-def test_a_close_contest_with_no_cycle_is_a_doubt(sine):
-    reading = read(replace(sine, selection=choose(sine.fit, [1, 0], [0.6, 0.4])))
+def test_a_close_contest_with_no_cycle_is_a_doubt():
+    fit = whole_fit(SINE, sd=0.002, stats={"round_trips": 1})
+    fit.idata["sample_stats"].attrs[NO_CYCLE_PROBABILITY] = 0.4
+    reading = read(gather(fit))
     assert "without one have probability 40%" in reading.doubts[0]
 
 
@@ -91,29 +96,6 @@ def test_the_papers_priors_and_an_excluded_end_are_doubts():
 
 def test_a_name_cannot_drive_the_terminal():
     assert "\x1b" not in str(read(gather(whole_fit(SINE, name="a\x1b[2Jb"))))
-
-
-@pytest.mark.parametrize(
-    ("python", "flags"),
-    [
-        ("add ['2020Q2', '2020Q3'] to exclude=.", "add --exclude 2020Q2 2020Q3."),
-        ("with priors=pc.Priors(gain_limit=6), or level=True.", "with --gain-limit 6, or --level."),
-        ("or raise Priors(gain_limit=...).", "or raise --gain-limit."),
-        ("more work with fit(max_sweeps=...).", "more work with --max-sweeps."),
-        ("with fit(draws=..., max_sweeps=...).", "with --draws and --max-sweeps."),
-        ('Use fit(sampler="tempered").', "Use --sampler tempered."),
-        ("Try cycles=1 or other bands in periods=,", "Try --cycles 1 or other bands in --periods,"),
-        ('set duplicates="first", "last" or "mean" (--duplicates).', "set --duplicates."),
-        ('mark: decimal="." or decimal="," (--decimal).', "mark: --decimal."),
-        (
-            "with dayfirst=True (--dayfirst) or dayfirst=False (--no-dayfirst).",
-            "with --dayfirst or --no-dayfirst.",
-        ),
-        ("Ljung-Box p = 0.009; 'geo=PL'", "Ljung-Box p = 0.009; 'geo=PL'"),
-    ],
-)
-def test_advice_names_flags(python, flags):
-    assert with_flags(python) == flags
 
 
 def test_numbers_in_words():

@@ -6,20 +6,21 @@ from pymc.model.transform.conditioning import remove_value_transforms
 from scipy import stats
 
 import pymc_cycle as pc
-from pymc_cycle.model.compat import dataset
+from pymc_cycle.compat import dataset
 from pymc_cycle.sampling.chain import TemperedChain
 from pymc_cycle.sampling.convergence import convergence_table, is_converged
+from pymc_cycle.sampling.problem import density_of
 from pymc_cycle.sampling.starts import dispersed_starts
 from pymc_cycle.sampling.target import make_target
 from tests.benchmarks import calibration
-from tests.cases import INTERPRETED, easy_series, quick_fit
+from tests.cases import INTERPRETED, easy_series, gains, quick_fit
 
 
 def test_the_default_fit_converges_on_the_polish_series(poland):
     fit = pc.CycleModel(poland, cycles=2).fit(random_seed=1)
     assert fit.diagnose().converged
     assert fit.summary().loc["period[1]", "median"] == pytest.approx(3.69, abs=0.1)
-    assert fit._posterior.gain.max() <= 3
+    assert gains(fit).max() <= 3
 
 
 def test_the_papers_sampler_says_that_it_has_not_converged(poland):
@@ -72,7 +73,7 @@ def test_every_chain_of_the_step_tunes_and_then_freezes():
 
 def test_the_hottest_walker_samples_the_prior_under_the_fitted_mixture():
     priors = pc.Priors(gain_limit=None, alpha_P=pc.ScaledBeta(-0.1, 0.1))
-    target = make_target(pc.CycleModel(easy_series(16), cycles=1, priors=priors).spec)
+    target = make_target(density_of(pc.CycleModel(easy_series(16), cycles=1, priors=priors).spec))
     rng = np.random.default_rng(1)
     chain = TemperedChain(target, rng)
     for sweeps in (1000, 8000):
@@ -101,7 +102,7 @@ def test_converged_needs_four_agreeing_chains():
     omega = np.random.default_rng(1).normal(size=(4, 500))
     for shift, chains, expected in ((0, 4, True), (0, 3, False), (1, 4, False)):
         values = (omega + shift * np.eye(4, 1))[:chains]
-        table = convergence_table(xr.Dataset({"omega": (("chain", "draw"), values)}))
+        table = convergence_table({"omega": values})
         assert is_converged(table, chains) is expected
 
 

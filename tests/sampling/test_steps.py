@@ -6,7 +6,7 @@ import xarray as xr
 from scipy import stats
 
 import pymc_cycle as pc
-from pymc_cycle.model.compat import dataset
+from pymc_cycle.compat import dataset
 from tests import oracle
 from tests.cases import INTERPRETED, TRUTH, easy_series, own_model, quick_fit
 

@@ -6,11 +6,10 @@ import pytest
 from scipy import stats
 
 import pymc_cycle as pc
-from pymc_cycle.analysis.posterior import Posterior
-from pymc_cycle.model.compat import dataset
+from pymc_cycle.compat import dataset
 from pymc_cycle.sampling import target as compiled
-from pymc_cycle.sampling.symmetry import identify
-from pymc_cycle.sampling.variables import free_variables, posterior_dataset
+from pymc_cycle.sampling.problem import prior_draws
+from tests import oracle
 from tests.cases import INTERPRETED, easy_series, quick_fit
 
 Y = easy_series(36)
@@ -31,19 +30,24 @@ MODELS = {
 def test_the_kernel_scores_points_as_the_model_does(options):
     model = pc.CycleModel(Y, **options)
     step = pc.TemperedMetropolis(model=model.pymc_model)
-    target, rng = step.target, np.random.default_rng(1)
-    z = compiled.draw_coordinates(target, rng, 12) * 0.6
-    walkers = compiled.scored(target, z)
-    logp = model.pymc_model.compile_logp(**INTERPRETED)
+    step.step(model.pymc_model.initial_point())
+    target, spec, rng = step.chain.target, model.spec, np.random.default_rng(1)
+    z = compiled.draw_coordinates(target, rng, 16) * 0.6
+    logp, prior = model.pymc_model.compile_logp(**INTERPRETED), model.priors.omega
     differences = []
-    for walker, omega in zip(walkers, rng.gamma(2, 0.1, 12), strict=True):
-        joint = logp(step.point_at(walker[: z.shape[1]], omega))
-        assert np.isfinite(joint) == np.isfinite(walker[compiled.LOG_PRIOR])
-        if np.isfinite(joint):
-            rate = target.omega_rate + walker[compiled.SQUARES] / 2
-            given = stats.gamma.logpdf(omega, target.omega_shape, scale=1 / rate) + np.log(omega)
-            ours = walker[compiled.LOG_PRIOR] + walker[compiled.LOG_LIKELIHOOD] + given
-            differences.append(joint - ours)
+    for walker in compiled.scored(target, z):
+        coordinates, ours = walker[None, : -compiled.SCORES], walker[-compiled.SCORES :].sum()
+        point = step.point_at(coordinates)
+        assert np.isfinite(logp(point)) == np.isfinite(ours)
+        if np.isfinite(ours):
+            omega = np.exp(point["omega_log__"])
+            free = step.density.named(compiled.to_parameters(target, coordinates))
+            process = spec.process(free | spec.derive(free, np) | {"omega": omega[None]}, rng)
+            x = {name: value[0] for name, value in vars(process.x).items()}
+            eps = oracle.innovations(x, spec.data.values, process.mu[0])
+            shape = prior.shape + np.isfinite(spec.data.values).sum() / 2
+            given = stats.gamma.logpdf(omega, shape, scale=1 / (1 / prior.scale + eps @ eps / 2))
+            differences.append(logp(point) - ours - given - np.log(omega))
     assert len(differences) >= 3
     assert np.ptp(differences) < 1e-7
 
@@ -63,13 +67,14 @@ def test_a_fit_holds_the_models_variables():
 
 def test_folding_signs_and_phases_leaves_the_fitted_path_alone():
     spec = pc.CycleModel(Y, priors=SIGNED).spec
-    target = compiled.make_target(spec)
-    z = compiled.draw_coordinates(target, np.random.default_rng(1), 50)[None] * 0.3
-    raw = posterior_dataset(spec, free_variables(spec, target, z) | {"omega": np.ones((1, 50))})
-    folded = identify(spec, raw)
+    free = prior_draws(spec, 50, np.random.default_rng(1)) | {"omega": np.ones(50)}
+    raw = spec.dataset({name: 0.3 * x[None] for name, x in free.items()})
+    folded = spec.identify(raw)
     assert (raw["a"] < 0).any() and (raw["q"] < 0).any()
     assert (folded["a"] > 0).all() and (folded["q"] > 0).all()
-    before, after = (Posterior(spec, draws, None).paths.cycles for draws in (raw, folded))
+    before, after = (
+        spec.process({n: x[n].values[0] for n in x}, None).paths.cycles for x in (raw, folded)
+    )
     np.testing.assert_allclose(after, before, atol=1e-8)
 
 
@@ -78,4 +83,4 @@ def test_a_phase_that_straddles_the_cut_is_reported_in_one_piece():
     draws = dataset(quick_fit(pc.CycleModel(Y, cycles=1)).idata, "posterior")
     noise = np.random.default_rng(1).normal(0, 0.1, draws["angle"].shape)
     draws["angle"] = draws["angle"].copy(data=np.angle(np.exp(1j * (np.pi + noise))))
-    assert (identify(spec, draws)["p"] * draws["lam"]).std() == pytest.approx(noise.std())
+    assert (spec.identify(draws)["p"] * draws["lam"]).std() == pytest.approx(noise.std())

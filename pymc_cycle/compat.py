@@ -1,0 +1,41 @@
+"""The differences between PyMC 5 with ArviZ 0 and PyMC 6 with ArviZ 1."""
+
+from importlib.metadata import version
+from typing import Any
+
+import arviz as az
+import numpy as np
+import xarray as xr
+
+ARVIZ_1 = not az.__version__.startswith("0.")
+PYTENSOR_3 = not version("pytensor").startswith("2.")
+
+
+def draw_from(distribution: Any, *args: Any, size: Any, rng: Any) -> tuple[Any, Any]:
+    """The next generator and the draws of a PyTensor random variable."""
+    if PYTENSOR_3:
+        return distribution(*args, size=size, rng=rng, return_next_rng=True)
+    return distribution(*args, size=size, rng=rng).owner.outputs
+
+
+def dataset(idata: Any, group: str) -> xr.Dataset:
+    """One group of an InferenceData or a DataTree; empty if there is no such group."""
+    if group not in groups(idata):
+        return xr.Dataset()
+    return idata[group].to_dataset() if ARVIZ_1 else idata[group]
+
+
+def groups(idata: Any) -> list[str]:
+    return list(idata.children if ARVIZ_1 else idata.groups())
+
+
+def inference_data(datasets: dict[str, xr.Dataset]) -> Any:
+    """What this generation's ``pm.sample`` would return."""
+    return xr.DataTree.from_dict(datasets) if ARVIZ_1 else az.InferenceData(**datasets)
+
+
+def hdi(values: np.ndarray, prob: float) -> tuple[float, float]:
+    """The narrowest interval that holds ``prob`` of the values."""
+    draws = xr.Dataset({"x": (("chain", "draw"), np.reshape(values, (1, -1)))})
+    low, high = az.hdi(draws, **{"prob" if ARVIZ_1 else "hdi_prob": prob})["x"].to_numpy()
+    return float(low), float(high)

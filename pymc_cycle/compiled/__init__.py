@@ -1,0 +1,1 @@
+"""Lanes, elementary functions on them, and the one decorator that compiles and caches."""

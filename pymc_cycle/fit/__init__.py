@@ -1,0 +1,1 @@
+"""The model classes, `CycleFit` and the saved format."""

@@ -1,0 +1,29 @@
+"""Opening a saved fit."""
+
+from os import PathLike
+
+from pymc_cycle.fit import paper, storage  # noqa: F401 (importing a model makes its kind known)
+from pymc_cycle.fit.model import Model
+from pymc_cycle.fit.results import CycleFit
+
+
+def load(path: str | PathLike[str]) -> CycleFit:
+    """Open a fit that `CycleFit.save` wrote, on either PyMC generation.
+
+    Parameters
+    ----------
+    path : str or path
+        The netCDF file.
+
+    Returns
+    -------
+    CycleFit
+        It does all that the fresh fit did.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, is not a saved fit, or comes from a newer release.
+    """
+    spec, idata, run = storage.read(path)
+    return CycleFit(Model._from_spec(spec), idata, run)

@@ -1,0 +1,72 @@
+"""`CycleModel`: the paper's model of a series."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pymc_cycle.data.series import prepare
+from pymc_cycle.fit.model import Model
+from pymc_cycle.models.paper.priors import Priors
+from pymc_cycle.models.paper.specification import specify
+
+
+class CycleModel(Model, kind="paper"):
+    """The stochastic cycle model of Lenart, Kwiatkowski and Wróblewska for one series.
+
+    Parameters
+    ----------
+    y : Series, one-column DataFrame, array or list
+        A stationary series, such as year-on-year growth: monthly, quarterly, annual or
+        undated. Missing values inside it are gaps, and empty ends are trimmed.
+    cycles : int, optional
+        Number of cycles; two unless ``periods`` or ``priors`` says otherwise. They share out
+        the periods from 2 to 20 years, or 8 to 80 observations. Zero gives a model to compare
+        with.
+    periods : list of (float, float), optional
+        The shortest and longest period of each cycle, in years for a dated series and
+        otherwise in observations. Bands may touch but not overlap.
+    level : bool, default False
+        Add a damped level state, which the paper does not have. Persistent series need it.
+    trend : int, default 0
+        Order of the polynomial trend; zero is a constant mean.
+    ar_order : int, default 1
+        Order of the amplitude's autoregression.
+    regressors : DataFrame, Series or array, optional
+        Further terms of the mean, matched to ``y`` by date or else by position.
+    exclude : date, range or list of them, optional
+        Dates to treat as gaps, such as ``"2020Q2:2021Q2"``. They add no likelihood term, and
+        the states pass through them with a zero innovation.
+    priors : Priors, optional
+        By default, priors that follow the series' units and frequency.
+
+    Raises
+    ------
+    InputError
+        If the series or the choices cannot be modelled. Nothing is compiled before this.
+
+    Examples
+    --------
+    >>> import pymc_cycle as pc
+    >>> model = pc.CycleModel(pc.datasets.us_gdp(), periods=[(2, 6), (6, 20)], level=True)
+    """
+
+    def __init__(
+        self,
+        y: Any,
+        *,
+        cycles: int | None = None,
+        periods: Sequence[tuple[float, float]] | None = None,
+        level: bool = False,
+        trend: int = 0,
+        ar_order: int = 1,
+        regressors: Any = None,
+        exclude: Any = None,
+        priors: Priors | None = None,
+    ) -> None:
+        options: dict[str, Any] = {
+            "cycles": cycles,
+            "periods": periods,
+            "level": level,
+            "trend": trend,
+        }
+        options |= {"ar_order": ar_order, "regressors": regressors, "priors": priors}
+        super().__init__(specify(prepare(y, exclude), **options))

@@ -1,1 +1,0 @@
-"""Priors, the scan distribution and the PyMC model."""

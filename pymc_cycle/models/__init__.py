@@ -1,0 +1,1 @@
+"""What every model provides, and one folder for each model."""

@@ -1,0 +1,222 @@
+"""The contract between a model and the rest of the package. docs/code-map.md walks through it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pymc_cycle.compiled.kernel import Kernel
+from pymc_cycle.data.series import Observations
+from pymc_cycle.errors import InputError
+from pymc_cycle.models.families import Family, from_plain, to_plain
+from pymc_cycle.models.findings import Finding
+from pymc_cycle.models.parameters import Parameter, elements
+from pymc_cycle.models.paths import Process
+
+# Draws by variable name, with the draws on the leading axes.
+Values = dict[str, np.ndarray]
+KINDS: dict[str, type["Specification"]] = {}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Specification(ABC):
+    """A series with the model chosen for it. A subclass adds its options as plain fields."""
+
+    kind: ClassVar[str]  # its name in a saved fit
+    table: ClassVar[tuple[Parameter, ...]]
+    priors_type: ClassVar[Any] = None  # the record in which users set priors, if any
+    credit: ClassVar[str] = ""
+
+    data: Observations
+    regressors: pd.DataFrame
+    cycles: int = 0
+    priors: Any = None
+
+    def __init_subclass__(cls) -> None:
+        if "kind" in vars(cls):
+            KINDS[cls.kind] = cls
+
+    # 1. The parameters.
+
+    def dims(self) -> dict[str, list]:
+        """The labels along each dimension of the parameters."""
+        return {"cycle": list(range(1, self.cycles + 1)), "regressor": list(self.regressors)}
+
+    def coords(self) -> dict[str, list]:
+        """All dimensions in use. Dates are text, as periods do not save to netCDF."""
+        index = self.data.index
+        coords = {"time": list(index.astype(str) if self.data.dated else index), **self.dims()}
+        return {dim: labels for dim, labels in coords.items() if labels}
+
+    def size(self, parameter: Parameter) -> int:
+        if not parameter.when(self):
+            return 0
+        return len(self.dims()[parameter.dim]) if parameter.dim else 1
+
+    @cached_property
+    def parameters(self) -> tuple[Parameter, ...]:
+        return tuple(parameter for parameter in self.table if self.size(parameter))
+
+    @property
+    def free(self) -> list[Parameter]:
+        return [parameter for parameter in self.parameters if not parameter.formula]
+
+    def priors_of(self, parameter: Parameter) -> tuple[Family, ...]:
+        """One prior for each element of a free parameter."""
+        key, size = parameter.prior_key, self.size(parameter)
+        prior = getattr(self.priors, key) if self.priors and parameter.families else None
+        if prior is None and size and parameter.default:
+            prior = parameter.default(self)
+        priors: tuple = prior if isinstance(prior, tuple) else (prior,) * size
+        if len(priors) != size:
+            fixed = f" They are for {parameter.label}." if parameter.key else ""
+            raise InputError(
+                f"{len(priors)} priors were given for {key}, but this model needs {size}. "
+                f"Give one for each element, or a single prior for all.{fixed}"
+            )
+        return priors
+
+    def with_default_priors(self) -> Self:
+        """The same, with a prior on record for each element in use and for no other."""
+        filled: dict[str, Any] = {}
+        for parameter in (parameter for parameter in self.table if parameter.families):
+            priors, key = self.priors_of(parameter), parameter.prior_key
+            if parameter.dim and (parameter.when(self) or elements(self.priors, key)):
+                filled[key] = priors
+            else:
+                filled[key] = priors[0] if priors else None
+        return replace(self, priors=replace(self.priors, **filled))
+
+    def derive(self, free: Mapping[str, Any], library: Any) -> dict[str, Any]:
+        """The parameters that have a formula, in numpy or in pytensor.tensor."""
+        return {p.name: p.formula(dict(free), self, library) for p in self.parameters if p.formula}
+
+    def dataset(self, free: Values) -> xr.Dataset:
+        """(chain, draw) values of the free parameters, joined by the derived ones."""
+        values = free | self.derive(free, np)
+        chains, draws = next(iter(free.values())).shape[:2]
+        coords = {"chain": list(range(chains)), "draw": list(range(draws))} | self.coords()
+        del coords["time"]
+        variables = {
+            p.name: (("chain", "draw", *filter(None, [p.dim])), values[p.name])
+            for p in self.parameters
+        }
+        return xr.Dataset(variables, coords)
+
+    def identify(self, draws: xr.Dataset) -> xr.Dataset:
+        """Report one of the parameter values that give the same likelihood."""
+        return draws
+
+    # 2. The compiled log-likelihood.
+
+    @abstractmethod
+    def kernel(self) -> Kernel:
+        """The log-likelihood of the free parameters that are not integrated out."""
+
+    def complete(self, sampled: Values, rng: np.random.Generator) -> Values:
+        """Add a draw of what the kernel integrates out to each (draw, ..) of the rest."""
+        return sampled
+
+    def likely_starts(self, sampled: Values) -> Values:
+        """Draws from the prior, moved to where a local sampler would better start."""
+        return sampled
+
+    def evidence_correction(self, prior: Values, rng: np.random.Generator) -> tuple[float, float]:
+        """What makes the kernel's log evidence a density of the data as given, and its error.
+
+        ``prior`` holds draws of the kernel's parameters, before any limit of the kernel's.
+        """
+        return 0.0, 0.0
+
+    # 3. The PyMC distribution.
+
+    @abstractmethod
+    def observe(self, variables: dict[str, Any]) -> Any:
+        """Add the observed variable "y", on the dimension "time", to the model in context."""
+
+    # 4. Named paths and futures.
+
+    @abstractmethod
+    def process(self, draws: Values, rng: np.random.Generator) -> Process:
+        """The model at (draw, ..) values of the parameters. Any states are drawn with ``rng``."""
+
+    @property
+    def titles(self) -> dict[str, str]:
+        """Names for the parts and states of the paths, in the order in which to show them."""
+        return {}
+
+    @property
+    def logged(self) -> bool:
+        """Whether the model describes 100 times the logarithm of the data."""
+        return False
+
+    @property
+    def has_trend(self) -> bool:
+        """Whether the series is a trending level, whose trend plus cycles can have recessions."""
+        return False
+
+    @property
+    def periods(self) -> list[tuple[float, float]]:
+        """Each cycle's band of periods in the data's unit, shortest cycle first."""
+        return []
+
+    # 5. Findings and words of its own.
+
+    def cautions(self) -> Iterable[Finding]:
+        """Doubts that the series and the options raise, before any sampling."""
+        return ()
+
+    def remedy(self, code: str) -> str:
+        """What to try in this model after one of the general findings; a `Phrase`, or nothing."""
+        return ""
+
+    def describe(self) -> str:
+        """The choice among models, such as "1 cycle with a level"."""
+        return count_cycles(self.cycles)
+
+    def explain(self) -> str:
+        """The parts and the settings, in a few sentences for a report."""
+        return ""
+
+    # 6. To and from plain data.
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """All but the data and the priors."""
+        names = (field.name for field in fields(self))
+        return {n: getattr(self, n) for n in names if n not in ("data", "regressors", "priors")}
+
+    def to_plain(self) -> dict[str, Any]:
+        priors = self.priors and {key: to_plain(x) for key, x in vars(self.priors).items()}
+        return {"model": self.kind, **self.options, "priors": priors}
+
+    @classmethod
+    def from_plain(cls, plain: dict[str, Any], data: Observations, regressors: Any) -> Self:
+        options = {name: plain[name] for name in plain if name not in ("model", "priors")}
+        if stored := plain["priors"]:
+            options["priors"] = cls.priors_type(**{key: from_plain(stored[key]) for key in stored})
+        return cls(data=data, regressors=regressors, **options)
+
+    def check_data(self) -> None:
+        """Refuse a series that cannot determine the parameters."""
+        observed, count = ~np.isnan(self.data.values), sum(map(self.size, self.free))
+        if observed.sum() <= count:
+            raise InputError(
+                f"The series is too short: {observed.sum()} values for {count} parameters. "
+                "Use a longer series or fewer cycles."
+            )
+        known = self.regressors[observed]
+        for name in known.columns[known.nunique() == 1]:
+            raise InputError(
+                f"The regressor {name!r} is constant on the observed dates, and the model already "
+                "has an intercept. Drop it."
+            )
+
+
+def count_cycles(cycles: int) -> str:
+    return {0: "no cycle", 1: "1 cycle"}.get(cycles, f"{cycles} cycles")

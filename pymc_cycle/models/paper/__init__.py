@@ -1,0 +1,1 @@
+"""The single-source-of-error model of Lenart, Kwiatkowski and Wróblewska."""

@@ -1,0 +1,261 @@
+"""`StochasticCycle`: the process as a PyMC distribution."""
+
+from typing import Any
+
+import numpy as np
+import pytensor.tensor as pt
+from pymc.distributions.dist_math import check_parameters
+from pymc.distributions.distribution import Continuous, SymbolicRandomVariable
+from pymc.distributions.shape_utils import rv_size_is_none
+from pymc.model import modelcontext
+from pymc.pytensorf import normalize_rng_param
+from pytensor.gradient import disconnected_grad
+from pytensor.graph.basic import Constant, Variable
+from pytensor.tensor.random.utils import normalize_size_param
+
+from pymc_cycle.compat import draw_from
+from pymc_cycle.errors import InputError
+from pymc_cycle.models.paper import scan
+from pymc_cycle.models.paper.priors import Priors
+from pymc_cycle.models.paper.scan import Inputs, Tensor
+
+_VECTORS = ("q", "lam", "p", "phi", "A0")
+
+
+class StochasticCycleRV(SymbolicRandomVariable):
+    # Dates are a batch dimension, so that PyMC keeps one log-likelihood term for each.
+    name = "stochastic_cycle"
+    extended_signature = "[rng],[size],(),(k),(k),(k),(r),(r),(),(),(),(),(),(),(),()->[rng],()"
+    _print_name = ("StochasticCycle", "\\operatorname{StochasticCycle}")
+
+    @classmethod
+    def rv_op(cls, *inputs: Tensor, size: Any = None, rng: Any = None) -> Tensor:
+        x = Inputs(*map(pt.as_tensor, inputs))
+        rng, size = normalize_rng_param(rng), normalize_size_param(size)
+        if rv_size_is_none(size) and x.mu.ndim == 1:
+            size = normalize_size_param(x.mu.shape)
+        if rv_size_is_none(size) or size.type.shape != (1,):
+            raise InputError(
+                "StochasticCycle is one series: give it a one-dimensional observed=, dims= or "
+                "shape=n. For many draws use pm.draw(..., draws=...)."
+            )
+        # Fresh inputs, as a user may pass one variable for two parameters.
+        inner, inner_size = Inputs(*(value.type() for value in x)), size.type()
+        next_rng, noise = draw_from(pt.random.normal, size=inner_size, rng=rng)
+        innovations = noise / pt.sqrt(inner.omega)
+        y = scan.run(inner, innovations, observed=False).mean + innovations
+        return cls(inputs=[rng, inner_size, *inner], outputs=[next_rng, y])(rng, size, *x)
+
+    def normal_errors(self, variable: Tensor, model: Any) -> tuple[Tensor, list[Tensor], Tensor]:
+        """For a conjugate draw: the errors' precision, all other inputs, and the errors."""
+        others = inputs_of(variable)._asdict()
+        errors = model.rvs_to_values[variable] - StochasticCycle.one_step_mean(variable, model)
+        return others.pop("omega"), list(others.values()), errors
+
+
+class StochasticCycle(Continuous):
+    r"""Coexisting cycles whose amplitude and phase drift with a single source of error.
+
+    .. math::
+
+        y_t &= \mu_t + (a + A_{t-1}) \sum_j q_j \sin(\lambda_j (t + p_j + P_{t-1}))
+               + L_{t-1} + \epsilon_t \\
+        A_t &= \phi_1 A_{t-1} + \dots + \phi_p A_{t-p} + \alpha_A \epsilon_t \\
+        P_t &= P_{t-1} + \alpha_P \epsilon_t \\
+        L_t &= \phi_L L_{t-1} + \alpha_L \epsilon_t
+
+    for t = 1..n, with :math:`\epsilon_t \sim N(0, 1/\omega)` and :math:`P_0 = L_0 = 0`.
+
+    The log-likelihood has one term per date, given the earlier dates. A NaN in ``observed``
+    is a gap: its term is zero and the states advance with a zero innovation. Draws, prior and
+    posterior predictive ones included, are free-running: they never look at the observations
+    or at the gain limit. `one_step_mean` gives the predictions that do use the observations.
+
+    Parameters
+    ----------
+    a : tensor_like
+        Mean amplitude.
+    q, lam, p : tensor_like, shape (k,)
+        Each cycle's relative amplitude, frequency in radians per observation, and phase
+        shift in observations. Fix ``q[0]`` at 1, or ``a`` is not identified.
+    phi : tensor_like, shape (p,)
+        AR coefficients of the amplitude.
+    alpha_A, alpha_P : tensor_like
+        Effect of an innovation on the amplitude and on the phase.
+    omega : tensor_like
+        Precision of the innovations.
+    mu : tensor_like, scalar or shape (n,), default 0
+        Mean.
+    A0 : tensor_like, shape (p,), optional
+        Initial lags A_0, A_-1, ..; zero by default.
+    phi_L, alpha_L : tensor_like, default 0
+        Persistence of the level, and the effect of an innovation on it.
+    gain_limit : float, optional
+        Gives zero likelihood where the filter magnifies a disturbance by more than this.
+    scale : float, optional
+        The unit of y in the gain; by default the standard deviation of the observations.
+
+    Examples
+    --------
+    >>> y = StochasticCycle.dist(
+    ...     a=2, q=[1], lam=[0.4], p=[0], phi=[0.5], alpha_A=0.2, alpha_P=0.3, omega=4, shape=60
+    ... )
+    """
+
+    rv_type = StochasticCycleRV
+    rv_op = StochasticCycleRV.rv_op
+
+    def __new__(cls, name: str, *args: Any, observed: Any = None, **kwargs: Any) -> Tensor:
+        if observed is not None and not isinstance(observed, Variable):
+            observed = _observations(observed)
+        return super().__new__(cls, name, *args, observed=observed, **kwargs)
+
+    @classmethod
+    def dist(
+        cls,
+        *,
+        a: Tensor,
+        q: Tensor,
+        lam: Tensor,
+        p: Tensor,
+        phi: Tensor,
+        alpha_A: Tensor,
+        alpha_P: Tensor,
+        omega: Tensor,
+        mu: Tensor = 0.0,
+        A0: Tensor = None,
+        phi_L: Tensor = 0.0,
+        alpha_L: Tensor = 0.0,
+        gain_limit: float | None = None,
+        scale: float | None = None,
+        **kwargs: Any,
+    ) -> Tensor:
+        """The distribution outside a model; ``shape=n`` sets its length."""
+        Priors(gain_limit=gain_limit, scale=scale)  # the same two checks apply
+        if A0 is None:
+            A0 = pt.zeros_like(_tensor("phi", phi))
+        given = Inputs(
+            a=a,
+            q=q,
+            lam=lam,
+            p=p,
+            phi=phi,
+            A0=A0,
+            alpha_A=alpha_A,
+            alpha_P=alpha_P,
+            phi_L=phi_L,
+            alpha_L=alpha_L,
+            omega=omega,
+            mu=mu,
+            gain_limit=gain_limit or 0.0,
+            scale=scale or 0.0,
+        )
+        x = Inputs(*(_tensor(name, value) for name, value in given._asdict().items()))
+        for names, what in ((("q", "lam", "p"), "cycle"), (("phi", "A0"), "lag")):
+            lengths = {name: getattr(x, name).type.shape[0] for name in names}
+            if len(set(lengths.values())) > 1:
+                raise InputError(f"Give one value per {what}; the lengths are {lengths}.")
+        if isinstance(x.lam, Constant) and (x.lam.data > np.pi).any():
+            raise InputError("lam is past pi, the Nyquist limit. A period of T is lam = 2*pi/T.")
+        return super().dist(list(x), **kwargs)
+
+    def support_point(rv: Tensor, size: Tensor, *inputs: Tensor) -> Tensor:
+        return pt.full(size, Inputs(*inputs).mu)
+
+    def logp(value: Tensor, *inputs: Tensor) -> Tensor:
+        x = Inputs(*inputs)
+        steps = scan.run(x, value, observed=True)
+        gap = pt.isnan(value)
+        eps = pt.switch(gap, 0.0, value) - steps.mean
+        terms = pt.switch(gap, 0.0, 0.5 * (pt.log(x.omega / (2 * np.pi)) - x.omega * eps**2))
+        if not _is_zero(x.gain_limit):
+            if _is_zero(x.scale):
+                x = x._replace(scale=_standard_deviation(value))
+            squared = scan.gain_squared(x, value, steps, level=not _is_zero(x.alpha_L))
+            terms = pt.switch(disconnected_grad(squared) <= x.gain_limit**2, terms, -np.inf)
+        return check_parameters(terms, x.omega > 0, msg="omega > 0")
+
+    @staticmethod
+    def one_step_mean(variable: Tensor, model: Any = None) -> Tensor:
+        """The mean of each observation given the earlier ones.
+
+        Parameters
+        ----------
+        variable : TensorVariable
+            An observed `StochasticCycle`.
+        model : pymc.Model, optional
+            By default the model in context.
+
+        Returns
+        -------
+        TensorVariable, shape (n,)
+            Wrap it in ``pm.Deterministic`` to keep it in the posterior.
+        """
+        model = modelcontext(model)
+        if variable not in model.observed_RVs or not is_cycle(variable):
+            raise InputError("one_step_mean needs a StochasticCycle that has observed= data.")
+        return scan.run(inputs_of(variable), model.rvs_to_values[variable], observed=True).mean
+
+
+def observe(
+    variables: dict[str, Tensor],
+    y: np.ndarray,
+    design: np.ndarray,
+    limit: float | None,
+    scale: float,
+) -> Tensor:
+    """The observed series of a `CycleModel`, from its parameters."""
+    coefficients = [variables[name] for name in ("beta", "gamma") if name in variables]
+    mu = pt.sum(design * pt.concatenate(coefficients), axis=1)
+    no_cycle = dict.fromkeys(("a", "q", "p", "phi", "alpha_A", "alpha_P"), 0.0) | {"lam": 1.0}
+    inputs = no_cycle | {name: variables[name] for name in Inputs._fields if name in variables}
+    return StochasticCycle(
+        "y", **inputs, mu=mu, gain_limit=limit, scale=scale, observed=y, dims="time"
+    )
+
+
+def is_cycle(variable: Tensor) -> bool:
+    return isinstance(variable.owner.op, StochasticCycleRV)
+
+
+def inputs_of(variable: Tensor) -> Inputs:
+    return Inputs(*variable.owner.op.dist_params(variable.owner))
+
+
+def _tensor(name: str, value: Tensor) -> Tensor:
+    if isinstance(value, list | tuple) and any(isinstance(item, Variable) for item in value):
+        value = pt.stack(value)
+    if not isinstance(value, Variable):
+        value = np.asarray(value, dtype=float)
+    tensor = pt.cast(pt.as_tensor(value), "float64")
+    if tensor.ndim > (name in (*_VECTORS, "mu")):
+        expected = "a scalar or a vector" if name in (*_VECTORS, "mu") else "a scalar"
+        raise InputError(f"{name} must be {expected}, but has {tensor.ndim} dimensions.")
+    if name not in _VECTORS:
+        return tensor
+    # The scan is unrolled over these, so a length that only dims= gives is fixed now.
+    tensor = pt.atleast_1d(tensor)
+    if tensor.type.shape[0] is None:
+        tensor = pt.specify_shape(tensor, tensor.shape.eval(mode="FAST_COMPILE"))
+    return tensor
+
+
+def _observations(observed: Any) -> Tensor:
+    try:
+        values: np.ndarray = np.ma.filled(np.ma.asarray(observed, dtype=float), np.nan)
+    except (TypeError, ValueError):
+        raise InputError("observed must be numeric, with NaN at any gaps.") from None
+    if np.isinf(values).any():
+        raise InputError("observed holds infinite values. Mark them as gaps with NaN.")
+    # As a constant, gaps reach the log-likelihood instead of PyMC's imputation.
+    return pt.constant(np.array(values)) if np.isnan(values).any() else values
+
+
+def _is_zero(value: Tensor) -> bool:
+    return isinstance(value, Constant) and not value.data.any()
+
+
+def _standard_deviation(y: Tensor) -> Tensor:
+    present = ~pt.isnan(y)
+    mean = pt.switch(present, y, 0.0).sum() / present.sum()
+    return pt.sqrt(pt.switch(present, (y - mean) ** 2, 0.0).sum() / (present.sum() - 1))

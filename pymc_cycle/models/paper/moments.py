@@ -1,0 +1,130 @@
+"""The model's moments in closed form, vectorised across draws.
+
+The autocovariance and the spectrum are those of the stationary law, which needs psi_P = 1.
+"""
+
+import numpy as np
+
+from pymc_cycle.models.paper.recursion import State
+from pymc_cycle.models.paper.values import Parameters, companion
+
+
+def autocovariance(parameters: Parameters, max_lag: int) -> np.ndarray:
+    """The autocovariance of y at lags 0..max_lag, as (draw, lag)."""
+    x, lags = parameters, np.arange(max_lag + 1)
+    amplitude = _continue(x.phi, _amplitude_covariance(x), max_lag + 1) + x.a[:, None] ** 2
+    cross = x.a[:, None] * _accumulated(x, max_lag + 1)[1]
+    total = _level_autocovariance(x, lags)
+    for q, lam in zip(x.q.T[..., None], x.lam.T[..., None], strict=True):
+        damping = np.exp(-lags * lam**2 * (x.alpha_P**2 / x.omega)[:, None] / 2)
+        wave = np.cos(lam * lags) * amplitude - np.sin(lam * lags) * lam * cross
+        total += q**2 / 2 * damping * wave
+    return total
+
+
+def spectral_density(parameters: Parameters, frequencies: np.ndarray) -> np.ndarray:
+    """The density whose integral over (-pi, pi) is the variance, as (draw, frequency).
+
+    A cycle's autocovariance is the real part of z^lag (limit + an AR sequence), with z its
+    damped rotation, so the Fourier sum is a geometric series plus a ratio of polynomials.
+    """
+    x, order = parameters, parameters.phi.shape[1]
+    turn = np.exp(1j * frequencies)
+    level = 1 + x.alpha_L[:, None] * turn / (1 - x.phi_L[:, None] * turn)
+    total = np.abs(level) ** 2 / x.omega[:, None]
+
+    covariance = _amplitude_covariance(x)
+    cross_limit = (x.alpha_A * x.alpha_P / x.omega / (1 - x.phi.sum(axis=1)))[:, None]
+    cross_rest = _accumulated(x, order)[1] - cross_limit
+    denominator = np.column_stack([np.ones(len(x)), -x.phi])
+    a = x.a[:, None]
+    for q, lam in zip(x.q.T[..., None], x.lam.T[..., None], strict=True):
+        limit = a**2 + 1j * a * lam * cross_limit
+        first = covariance + 1j * a * lam * cross_rest
+        numerator = np.column_stack(
+            [(denominator[:, : i + 1] * first[:, i::-1]).sum(axis=1) for i in range(order)]
+        )
+        decay = lam**2 * (x.alpha_P**2 / x.omega)[:, None] / 2
+        sums = -(a**2 + covariance[:, :1])  # lag 0 is in both one-sided sums
+        for z in (np.exp(1j * lam - decay) * side for side in (turn, turn.conj())):
+            line = np.abs(1 - z) < 1e-14  # a cycle without phase noise, at its own frequency
+            geometric = np.where(line, np.inf, (limit / np.where(line, 1, 1 - z)).real)
+            geometric = np.where(q * a == 0, 0, geometric)
+            sums = sums + geometric + (_polynomial(numerator, z) / _polynomial(denominator, z)).real
+        total += q**2 / 2 * sums
+    return total / (2 * np.pi)
+
+
+def periodic_mean(parameters: Parameters, t: np.ndarray) -> np.ndarray:
+    """The long-run mean of the cycles' sum at dates ``t``, as (draw, date)."""
+    x = parameters
+    stationary = np.abs(x.psi_P) < 1
+    spread = x.alpha_P**2 / x.omega / np.where(stationary, 1 - x.psi_P**2, 1)
+    spread = np.where(stationary | (x.alpha_P == 0), spread, np.inf)
+    powers = x.psi_P[:, None] ** np.arange(1, x.phi.shape[1] + 1)
+    cross = x.alpha_A * x.alpha_P / x.omega / (1 - (x.phi * powers).sum(axis=1))
+    return _expected_cycles(x, x.a[:, None], t[None], spread[:, None], cross[:, None]).sum(axis=2)
+
+
+def forecast_means(parameters: Parameters, state: State, h: int) -> tuple[np.ndarray, np.ndarray]:
+    """Expected cycles (draw, date, cycle) and level (draw, date) of the ``h`` next dates."""
+    x, steps, order = parameters, np.arange(h), parameters.phi.shape[1]
+    deviation = _continue(x.phi, state.A[:, ::-1], order - 1 + h)[:, order - 1 :]
+    time = state.t + 1 + steps + state.P[:, None] * x.psi_P[:, None] ** steps
+    cycles = _expected_cycles(x, x.a[:, None] + deviation, time, *_accumulated(x, h))
+    return cycles, state.L[:, None] * x.phi_L[:, None] ** steps
+
+
+def _expected_cycles(
+    x: Parameters, amplitude: np.ndarray, time: np.ndarray, spread: np.ndarray, cross: np.ndarray
+) -> np.ndarray:
+    """E[amplitude * q sin(lam (time + p))] for a jointly Normal amplitude and time.
+
+    The (draw, date) arguments are their means, the variance of time and their covariance.
+    """
+    q, lam = x.q[:, None], x.lam[:, None]
+    angle = lam * (time[..., None] + x.p[:, None])
+    wave = amplitude[..., None] * np.sin(angle) + lam * cross[..., None] * np.cos(angle)
+    return q * np.exp(-(lam**2) * spread[..., None] / 2) * wave
+
+
+def _accumulated(x: Parameters, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """What 0..count-1 innovations add to Var(P) and to Cov(A, P), each as (draw, count)."""
+    order = x.phi.shape[1]
+    impulse = np.zeros_like(x.phi)
+    impulse[:, -1] = x.alpha_A
+    on_A = _continue(x.phi, impulse, order - 1 + count)[:, order - 1 :]
+    on_P = x.alpha_P[:, None] * x.psi_P[:, None] ** np.arange(count)
+    terms = np.stack([on_P**2, on_A * on_P]) / x.omega[:, None]
+    spread, cross = terms.cumsum(axis=2) - terms
+    return spread, cross
+
+
+def _continue(phi: np.ndarray, first: np.ndarray, length: int) -> np.ndarray:
+    """The sequence that starts with ``first``, one value per lag, and then follows the AR."""
+    order = phi.shape[1]
+    values = np.empty((len(phi), max(length, order)))
+    values[:, :order] = first
+    for i in range(order, length):
+        values[:, i] = (phi[:, ::-1] * values[:, i - order : i]).sum(axis=1)
+    return values[:, :length]
+
+
+def _amplitude_covariance(x: Parameters) -> np.ndarray:
+    """The autocovariance of A at lags 0..p-1, from the Lyapunov equation of its lags."""
+    F, size = companion(x.phi), x.phi.shape[1] ** 2
+    system = np.eye(size) - np.einsum("dij,dkl->dikjl", F, F).reshape(len(x), size, size)
+    unit = np.linalg.solve(system, np.eye(size, 1))[:, : x.phi.shape[1], 0]
+    return unit * (x.alpha_A**2 / x.omega)[:, None]
+
+
+def _level_autocovariance(x: Parameters, lags: np.ndarray) -> np.ndarray:
+    """The share of L_{t-1} + eps_t, an ARMA(1, 1) that is uncorrelated with the cycles."""
+    phi, alpha = x.phi_L[:, None], x.alpha_L[:, None]
+    own = phi**lags * alpha**2 / (1 - phi**2)
+    with_noise = np.where(lags == 0, 1, alpha * phi ** np.maximum(lags - 1, 0))
+    return (own + with_noise) / x.omega[:, None]
+
+
+def _polynomial(coefficients: np.ndarray, z: np.ndarray) -> np.ndarray:
+    return np.polynomial.polynomial.polyval(z, coefficients.T[..., None], tensor=False)

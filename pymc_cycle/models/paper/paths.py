@@ -1,0 +1,102 @@
+"""The paths, futures and moments of posterior draws."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pymc_cycle.models.findings import Finding
+from pymc_cycle.models.paper import moments, recursion
+from pymc_cycle.models.paper.findings import check_cycles
+from pymc_cycle.models.paper.recursion import State, Steps, draw_innovations, propagate
+from pymc_cycle.models.paper.values import Parameters
+from pymc_cycle.models.paths import TREND, OneStep, Paths, Process
+
+
+class PaperProcess(Process):
+    """Given the parameters, the data fix every state, so nothing is drawn within the sample."""
+
+    def __init__(self, spec: Any, x: Parameters, coefficients: np.ndarray) -> None:
+        self.spec, self.x, self.coefficients = spec, x, coefficients
+        self.mu = coefficients @ spec.design().T
+
+    @cached_property
+    def steps(self) -> Steps:
+        return recursion.filter_series(self.x, self.mu, self.spec.data.values)
+
+    @cached_property
+    def paths(self) -> Paths:
+        steps, start = self.steps, State.initial(self.x)
+        # A quarter of a turn, over which the states keep their initial values, settles the first
+        # turning points.
+        lead = round(min(self.periods.max(initial=4), 4 * self.spec.data.n) / 4) or 1
+        before = [recursion.cycle_values(self.x, replace(start, t=t)) for t in range(-lead, 0)]
+        return Paths(
+            series=steps.y,
+            cycles=steps.cycles,
+            lead_in=np.stack(before, axis=1),
+            parts={TREND: self.mu} | self._level(steps.level),
+            states={"amplitude": steps.amplitude, "phase": steps.phase} if self.spec.cycles else {},
+        )
+
+    def _level(self, path: np.ndarray) -> dict[str, np.ndarray]:
+        return {"level": path} if self.spec.level else {}
+
+    @cached_property
+    def one_step(self) -> OneStep:
+        errors = self.steps.innovations
+        scaled = errors * np.sqrt(self.x.omega)[:, None]
+        return OneStep(mean=self.steps.mean, errors=errors, standardized=scaled)
+
+    def extend(self, regressors: np.ndarray, rng: np.random.Generator) -> Paths:
+        past, mu = self.paths, self.coefficients @ self.spec.design(regressors).T
+        future = propagate(self.x, mu, draw_innovations(self.x, mu.shape[1], rng), self.steps.final)
+        parts = {TREND: mu} | self._level(future.level)
+        return Paths(
+            series=np.hstack([past.series, future.y]),
+            cycles=np.hstack([past.cycles, future.cycles]),
+            lead_in=past.lead_in,
+            parts={name: np.hstack([past.parts[name], parts[name]]) for name in parts},
+        )
+
+    @property
+    def periods(self) -> np.ndarray:
+        return 2 * np.pi / self.x.lam
+
+    def findings(self, stats: xr.Dataset) -> Iterable[Finding]:
+        return check_cycles(self.spec, self.x, self.mu, self.steps) if self.spec.cycles else ()
+
+    def noise(self, rng: np.random.Generator) -> np.ndarray:
+        return draw_innovations(self.x, self.spec.data.n, rng)
+
+    def replicate(self, rng: np.random.Generator) -> np.ndarray:
+        return propagate(self.x, self.mu, self.noise(rng)).y
+
+    def response(self, at: int, h: int, size: float) -> Paths:
+        x = self.x
+        before = recursion.filter_series(x, self.mu[:, :at], self.spec.data.values[:at]).final
+        shock = size / np.sqrt(x.omega)[:, None]
+        shocked, calm = (
+            moments.forecast_means(x, propagate(x, np.zeros(1), innovation, before).final, h)
+            for innovation in (shock, 0 * shock)
+        )
+        # The states move only after the shock's own date.
+        cycles = np.pad(shocked[0] - calm[0], [(0, 0), (1, 0), (0, 0)])
+        level = np.pad(shocked[1] - calm[1], [(0, 0), (1, 0)])
+        series = cycles.sum(axis=2) + level
+        series[:, :1] = shock
+        return Paths(series=series, cycles=cycles, lead_in=cycles[:, :1], parts=self._level(level))
+
+    def stationary_sample(self) -> pd.Series:
+        data = self.spec.data
+        return pd.Series(data.values - self.mu.mean(axis=0), data.index, name="the series")
+
+    def autocovariance(self, lags: int) -> np.ndarray:
+        return moments.autocovariance(self.x, lags)
+
+    def spectral_density(self, frequencies: np.ndarray) -> np.ndarray:
+        return moments.spectral_density(self.x, frequencies)

@@ -1,0 +1,102 @@
+"""The recursion with all its paths kept, vectorised across draws.
+
+Filtering, simulation, forecasts and impulse responses are all this one loop.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pymc_cycle.models.paper.values import Parameters
+
+
+@dataclass(frozen=True)
+class State:
+    """The states after ``t`` dates. ``A`` holds A_t, A_{t-1}, .. in its columns."""
+
+    t: int
+    A: np.ndarray
+    P: np.ndarray
+    L: np.ndarray
+
+    @classmethod
+    def initial(cls, parameters: Parameters) -> "State":
+        zero = np.zeros(len(parameters))
+        return cls(0, parameters.A0, zero, zero)
+
+
+@dataclass(frozen=True)
+class Steps:
+    """Paths of shape (draw, date); ``cycles`` is (draw, date, cycle).
+
+    ``amplitude`` is a + A_t and ``phase`` is P_t, both after the date's innovation. ``level``
+    is L_{t-1}, so that ``mean = mu + cycles.sum(-1) + level`` and ``y = mean + innovations``.
+    """
+
+    cycles: np.ndarray
+    level: np.ndarray
+    mean: np.ndarray
+    innovations: np.ndarray
+    amplitude: np.ndarray
+    phase: np.ndarray
+    final: State
+
+    @property
+    def y(self) -> np.ndarray:
+        return self.mean + self.innovations
+
+
+def cycle_values(parameters: Parameters, state: State) -> np.ndarray:
+    """Each cycle's contribution to the date after ``state``, as (draw, cycle)."""
+    angle = parameters.lam * (state.t + 1 + parameters.p + state.P[:, None])
+    return (parameters.a + state.A[:, 0])[:, None] * parameters.q * np.sin(angle)
+
+
+def filter_series(parameters: Parameters, mu: np.ndarray, y: np.ndarray) -> Steps:
+    """Recover the innovations from ``y``. A NaN advances the states with a zero innovation."""
+    return _run(parameters, mu, y, State.initial(parameters), observed=True)
+
+
+def propagate(
+    parameters: Parameters, mu: np.ndarray, innovations: np.ndarray, start: State | None = None
+) -> Steps:
+    """Run freely on given (draw, date) innovations, from ``start`` or from the beginning."""
+    return _run(parameters, mu, innovations, start or State.initial(parameters), observed=False)
+
+
+def draw_innovations(parameters: Parameters, n: int, rng: np.random.Generator) -> np.ndarray:
+    """Innovations for ``n`` dates at each draw's own precision."""
+    return rng.standard_normal((len(parameters), n)) / np.sqrt(parameters.omega)[:, None]
+
+
+def _run(
+    parameters: Parameters, mu: np.ndarray, inputs: np.ndarray, state: State, *, observed: bool
+) -> Steps:
+    draws, n = len(parameters), inputs.shape[-1]
+    mu = np.broadcast_to(mu, (draws, n))
+    # Dates come first while filling, so that each step writes contiguous memory.
+    cycles = np.empty((n, draws, parameters.lam.shape[1]))
+    level, mean, innovations, amplitude, phase = np.empty((5, n, draws))
+    for i in range(n):
+        cycles[i] = cycle_values(parameters, state)
+        level[i] = state.L
+        mean[i] = mu[:, i] + cycles[i].sum(axis=1) + state.L
+        value = inputs[..., i]
+        eps = np.where(np.isnan(value), 0.0, value - mean[i]) if observed else value
+        A = (parameters.phi * state.A).sum(axis=1) + parameters.alpha_A * eps
+        state = State(
+            t=state.t + 1,
+            A=np.column_stack([A, state.A[:, :-1]]),
+            P=parameters.psi_P * state.P + parameters.alpha_P * eps,
+            L=parameters.phi_L * state.L + parameters.alpha_L * eps,
+        )
+        innovations[i], amplitude[i], phase[i] = eps, parameters.a + A, state.P
+    return Steps(
+        cycles=cycles.swapaxes(0, 1),
+        level=level.T,
+        mean=mean.T,
+        innovations=innovations.T,
+        amplitude=amplitude.T,
+        phase=phase.T,
+        final=state,
+    )

@@ -1,0 +1,212 @@
+"""Everything that defines the paper's model of a series, checked before anything is compiled."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pymc_cycle.advice import Either, Option, Phrase
+from pymc_cycle.checks import whole_number, yes_or_no
+from pymc_cycle.compiled.kernel import Kernel
+from pymc_cycle.data.periodogram import periodogram_peaks
+from pymc_cycle.data.regressors import align
+from pymc_cycle.data.screening import shock_message, trending_message
+from pymc_cycle.data.series import Observations
+from pymc_cycle.errors import InputError
+from pymc_cycle.models.bands import checked_bands, default_bands
+from pymc_cycle.models.contract import Specification, Values, count_cycles
+from pymc_cycle.models.families import ScaledBeta
+from pymc_cycle.models.findings import Finding
+from pymc_cycle.models.paper import findings, gain, symmetry
+from pymc_cycle.models.paper.kernel import SQUARES, make_kernel
+from pymc_cycle.models.paper.parameters import TABLE
+from pymc_cycle.models.paper.paths import PaperProcess
+from pymc_cycle.models.paper.priors import Priors
+from pymc_cycle.models.paper.values import Parameters
+from pymc_cycle.models.parameters import elements
+from pymc_cycle.models.paths import TREND
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PaperSpecification(Specification):
+    kind = "paper"
+    table = TABLE
+    priors_type = Priors
+    credit = "the stochastic cycle model of Lenart, Kwiatkowski and Wróblewska (arXiv:2406.02321)"
+
+    ar_order: int
+    trend: int
+    level: bool
+
+    @property
+    def circular(self) -> bool:
+        """Whether the phases are uniform on their circles."""
+        return self.priors.p is None
+
+    @property
+    def scale(self) -> float:
+        return float(self.priors.scale)
+
+    @property
+    def filter_settings(self) -> dict[str, Any]:
+        shape = {"cycles": self.cycles, "ar_order": self.ar_order, "level": self.level}
+        return shape | {"scale": self.scale, "gain_limit": self.priors.gain_limit}
+
+    def design(self, future: np.ndarray | None = None) -> np.ndarray:
+        """The powers of t/n and then the regressors: of the sample, or of the dates after it."""
+        n = self.data.n
+        first, regressors = (
+            (1, self.regressors.to_numpy(float)) if future is None else (n + 1, future)
+        )
+        time = np.arange(first, first + len(regressors)) / n
+        return np.hstack([np.vander(time, self.trend + 1, increasing=True), regressors])
+
+    def dims(self) -> dict[str, list]:
+        return super().dims() | {
+            "later_cycle": list(range(2, self.cycles + 1)),
+            "lag": list(range(1, self.ar_order + 1)) if self.cycles else [],
+            "power": list(range(self.trend + 1)),
+        }
+
+    def identify(self, draws: xr.Dataset) -> xr.Dataset:
+        return symmetry.identify(draws) if self.cycles and self.circular else draws
+
+    def kernel(self) -> Kernel:
+        free = {"omega": self.priors.omega, "angles": self.circular, "trend": self.trend}
+        return make_kernel(self.data.values, self.design(), **self.filter_settings, **free)
+
+    def complete(self, sampled: Values, rng: np.random.Generator) -> Values:
+        (squares,), prior = self.kernel().evaluate(sampled, [SQUARES]), self.priors.omega
+        shape = prior.shape + np.isfinite(self.data.values).sum() / 2
+        return sampled | {"omega": rng.gamma(shape, 1 / (1 / prior.scale + squares / 2))}
+
+    def likely_starts(self, sampled: Values) -> Values:
+        """Frequencies near the periodogram's strongest peak in each band."""
+        if not self.cycles:
+            return sampled
+        peaks = periodogram_peaks(self.data, count=20)["frequency"].to_numpy()
+        lam = sampled["lam"].copy()
+        for j, band in enumerate(self.priors.lam):
+            for peak in peaks[(band.lower < peaks) & (peaks < band.upper)][:1]:
+                lam[:, j] = 0.9 * peak + 0.1 * lam[:, j]
+        return sampled | {"lam": lam}
+
+    def prior_process(self, prior: Values, rng: np.random.Generator) -> PaperProcess:
+        """The process at prior draws of the kernel's parameters, with omega from its prior."""
+        omega = rng.gamma(self.priors.omega.shape, self.priors.omega.scale, len(prior["beta"]))
+        return self.process(prior | self.derive(prior, np) | {"omega": omega}, rng)
+
+    def evidence_correction(self, prior: Values, rng: np.random.Generator) -> tuple[float, float]:
+        if self.priors.gain_limit is None or not self.cycles:
+            return 0.0, 0.0
+        process = self.prior_process(prior, rng)
+        return gain.limit_correction(self, process.x, process.mu, rng)
+
+    def observe(self, variables: dict[str, Any]) -> Any:
+        from pymc_cycle.models.paper.distribution import observe  # PyMC is slow to import
+
+        limit = self.priors.gain_limit if self.cycles else None
+        return observe(variables, self.data.values, self.design(), limit, self.scale)
+
+    def process(self, draws: Values, rng: np.random.Generator) -> PaperProcess:
+        coefficients = np.hstack([draws[name] for name in ("beta", "gamma") if name in draws])
+        return PaperProcess(self, Parameters.of_draws(draws), coefficients)
+
+    @property
+    def titles(self) -> dict[str, str]:
+        trend = "Trend and regressors" if self.regressors.shape[1] else "Trend"
+        states = {"amplitude": "Amplitude", "phase": "Phase shift (observations)"}
+        return {"level": "Level", TREND: trend} | states
+
+    @property
+    def periods(self) -> list[tuple[float, float]]:
+        turn = 2 * np.pi / self.data.per_year
+        bands = elements(self.priors, "lam")
+        return [(turn / band.upper, turn / band.lower if band.lower else np.inf) for band in bands]
+
+    def cautions(self) -> Iterator[Finding]:
+        if not self.trend and (found := trending_message(self.data)):
+            yield Finding("trending_level", *found, caveat="the series has a trend", grave=True)
+        if found := shock_message(self.data):
+            yield Finding("large_shock", *found, caveat="one shock may decide the fit", grave=True)
+
+    def remedy(self, code: str) -> str:
+        return findings.remedy(self, code)
+
+    def describe(self) -> str:
+        return f"{count_cycles(self.cycles)} {'with' if self.level else 'without'} a level"
+
+    def explain(self) -> str:
+        text = f"The model has {self.describe()}, and "
+        text += f"a trend of order {self.trend}." if self.trend else "a constant mean."
+        if self.level:
+            text += " The level takes up persistent movements that do not repeat."
+        if self.cycles:
+            limit = self.priors.gain_limit
+            text += f" The amplitude has autoregressive order {self.ar_order}, with "
+            text += f"a gain limit of {limit:g}." if limit else "no gain limit."
+        return text
+
+
+def specify(
+    data: Observations,
+    *,
+    cycles: int | None = None,
+    periods: Sequence[tuple[float, float]] | None = None,
+    level: bool = False,
+    trend: int = 0,
+    ar_order: int = 1,
+    regressors: Any = None,
+    priors: Priors | None = None,
+) -> PaperSpecification:
+    """Check the user's choices against each other and the data, and fill in the defaults."""
+    if not isinstance(priors, Priors | None):
+        raise InputError(f"priors must be a pc.Priors, such as pc.Priors.paper(); got {priors!r}.")
+    priors = _with_frequencies(priors or Priors(), data, cycles, periods)
+    spec = PaperSpecification(
+        data=data,
+        regressors=pd.DataFrame(index=data.index)
+        if regressors is None
+        else align(regressors, data.index),
+        cycles=len(elements(priors, "lam")),
+        priors=replace(priors, scale=priors.scale or float(np.nanstd(data.values, ddof=1))),
+        ar_order=whole_number("ar_order", ar_order, 1),
+        trend=whole_number("trend", trend, 0),
+        level=yes_or_no("level", level),
+    )
+    spec.check_data()
+    if not level and (priors.phi_L or priors.alpha_L):
+        raise InputError("There is a prior for the level, but no level. Pass level=True.")
+    return spec.with_default_priors()
+
+
+def _with_frequencies(
+    priors: Priors,
+    data: Observations,
+    cycles: int | None,
+    periods: Sequence[tuple[float, float]] | None,
+) -> Priors:
+    if cycles is not None:
+        cycles = whole_number("cycles", cycles, 0)
+    if priors.lam is None:
+        if periods is None:
+            periods = default_bands(data, 2 if cycles is None else cycles)
+        turn, bands = 2 * math.pi / data.per_year, checked_bands(data, periods)
+        lam = tuple(ScaledBeta(turn / high, min(turn / low, math.pi)) for low, high in bands)
+        priors = replace(priors, lam=lam)
+    elif periods is not None:
+        raise InputError("periods= and the prior for lam both set the frequencies. Keep one.")
+    count = len(elements(priors, "lam"))
+    if cycles not in (None, count):
+        source = Option("periods"), Either(" or the prior for lam")
+        raise InputError(
+            Phrase(
+                *(Option("cycles", cycles), ", but ", *source, f" gives {count} bands. "),
+                *("Give one band per cycle, and leave out ", Option("cycles"), "."),
+            )
+        )
+    return priors

@@ -1,0 +1,100 @@
+"""What a model makes of posterior draws: named paths, futures and moments."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pymc_cycle.errors import InputError
+from pymc_cycle.models.findings import Finding
+
+TREND = "trend"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Paths:
+    """Paths as (draw, date), on the scale that the model describes.
+
+    ``cycles`` is (draw, date, cycle), and ``lead_in`` the same for the one or more dates before
+    the first. ``parts`` are the other terms of the series, and ``states`` all else worth showing.
+    """
+
+    series: np.ndarray
+    cycles: np.ndarray
+    lead_in: np.ndarray
+    parts: dict[str, np.ndarray]
+    states: dict[str, np.ndarray] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OneStep:
+    """Each date's prediction from the earlier ones, as (draw, date).
+
+    The ``standardized`` errors are standard Normal if the model is right.
+    """
+
+    mean: np.ndarray
+    errors: np.ndarray
+    standardized: np.ndarray
+
+
+class Process(ABC):
+    """A model at each of many parameter draws."""
+
+    @property
+    @abstractmethod
+    def paths(self) -> Paths:
+        """The sample's paths, given all the data."""
+
+    @property
+    @abstractmethod
+    def one_step(self) -> OneStep: ...
+
+    @abstractmethod
+    def extend(self, regressors: np.ndarray, rng: np.random.Generator) -> Paths:
+        """The sample and a simulated future in one, with a date for each row of ``regressors``."""
+
+    @property
+    def filtered(self) -> Paths:
+        """The paths given the data up to each date, if the later data change them."""
+        return self.paths
+
+    @property
+    def periods(self) -> np.ndarray:
+        """The distance between each cycle's peaks in observations, as (draw, cycle)."""
+        return np.empty((len(self.paths.series), 0))
+
+    def findings(self, stats: xr.Dataset) -> Iterable[Finding]:
+        """Doubts that only this model can see."""
+        return ()
+
+    def noise(self, rng: np.random.Generator) -> np.ndarray:
+        """Draws of the one-step errors, as (draw, date)."""
+        raise _lacking("one-step intervals")
+
+    def replicate(self, rng: np.random.Generator) -> np.ndarray:
+        """A new series for each draw, which does not look at the data."""
+        raise _lacking("replications")
+
+    def response(self, at: int, h: int, size: float) -> Paths:
+        """What an error of ``size`` sds at position ``at`` adds there and at ``h`` later dates."""
+        raise _lacking("impulse response")
+
+    def stationary_sample(self) -> pd.Series:
+        """The data in the form that the next two describe; its name says which form."""
+        raise _lacking("stationary form")
+
+    def autocovariance(self, lags: int) -> np.ndarray:
+        """At lags 0..lags, as (draw, lag)."""
+        raise _lacking("autocorrelation")
+
+    def spectral_density(self, frequencies: np.ndarray) -> np.ndarray:
+        """As (draw, frequency); its integral over (-pi, pi) is the variance."""
+        raise _lacking("spectrum")
+
+
+def _lacking(what: str) -> InputError:
+    return InputError(f"This model provides no {what}. Use one of the package's own models.")
