@@ -5,6 +5,7 @@ positive parameter logged, a ScaledBeta logit-transformed, and an angle stays on
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,10 +19,18 @@ from pymc_cycle.compiled.kernel import Kernel, Linked
 from pymc_cycle.compiled.lanes import WIDTH, absolute, lane_table, load, maximum, splat, store
 from pymc_cycle.models.families import Family, Gamma, HalfNormal, LogNormal, Normal, ScaledBeta
 
-NORMAL, HALF_NORMAL, LOG_NORMAL, GAMMA, BETA, ANGLE = range(6)
+NORMAL, HALF_NORMAL, LOG_NORMAL, GAMMA, BETA, ANGLE, BARE = range(7)
 _LOGGED = HALF_NORMAL, LOG_NORMAL, GAMMA
 # A table of walkers holds these scores, counted from its end, after the coordinates.
 PRIOR_SCORE, LIKELIHOOD_SCORE, SCORES = -2, -1, 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bare:
+    """In place of a prior: an unbounded value whose log prior is in the kernel's `LOG_PRIOR`."""
+
+    centre: float
+    spread: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -29,8 +38,15 @@ class Density:
     """A kernel, with a prior for each of its inputs: a tuple of them for a vector."""
 
     kernel: Kernel
-    priors: dict[str, Family | tuple[Family, ...]]
+    priors: Mapping[str, Family | Bare | tuple[Family | Bare, ...]]
     remedy: str = ""  # for when the kernel rules out nearly all of the prior
+    # (draw, coordinate) values to start from in place of draws from ``priors``; `Bare` needs them.
+    starts: np.ndarray | None = None
+
+    @property
+    def dates(self) -> int:
+        """A measure of the cost of one call, and of how narrow the modes can be."""
+        return len(self.kernel.data)
 
     def places(self) -> dict[str, int | slice]:
         """Where each parameter's coordinates are."""
@@ -72,10 +88,13 @@ class Target(NamedTuple):
     width: np.ndarray
     alpha: np.ndarray
     beta: np.ndarray
+    starts: np.ndarray  # the density's own, as coordinates; it may have no rows
 
 
-def _coordinate(prior: Family) -> Coordinate:
+def _coordinate(prior: Family | Bare) -> Coordinate:
     match prior:
+        case Bare():
+            return Coordinate(BARE, offset=prior.centre, width=prior.spread)
         case Normal():
             return Coordinate(NORMAL, offset=prior.mu, width=prior.sigma)
         case HalfNormal():
@@ -100,7 +119,11 @@ def make_target(density: Density) -> Target:
         name: np.array([getattr(c, name) for c in coordinates]) for name in Coordinate._fields
     }
     linked = density.kernel.link()
-    return Target(kernel=linked, table_rows=density.kernel.rows, row=np.array(rows), **columns)
+    columns |= {"row": np.array(rows), "starts": np.empty((0, len(rows)))}
+    target = Target(kernel=linked, table_rows=density.kernel.rows, **columns)
+    if density.starts is None:
+        return target
+    return target._replace(starts=np.ascontiguousarray(to_coordinates(target, density.starts)))
 
 
 def to_parameters(target: Target, z: np.ndarray) -> np.ndarray:
@@ -120,6 +143,8 @@ def to_coordinates(target: Target, values: np.ndarray) -> np.ndarray:
 
 def draw_coordinates(target: Target, rng: np.random.Generator, size: int) -> np.ndarray:
     """Draws from the prior without any limit of the kernel's, as (size, coordinate)."""
+    if len(target.starts):
+        return target.starts[rng.integers(len(target.starts), size=size)]
     shape = size, len(target.kind)
     normal = rng.standard_normal(shape)
     first, second = (np.log(rng.gamma(x, size=shape)) for x in (target.alpha, target.beta))
@@ -147,7 +172,7 @@ def score(target: Target, walkers: np.ndarray, table: np.ndarray) -> None:
             softplus = maximum(z, 0.0) + log(1.0 + exp(0.0 - absolute(z)))
             unit = exp(z - softplus)
             log_prior += alpha * z - (alpha + target.beta[i]) * softplus
-        elif kind != ANGLE:
+        elif kind not in (ANGLE, BARE):
             unit = exp(z)
             if kind == HALF_NORMAL:
                 log_prior += z - 0.5 * unit * unit
