@@ -20,7 +20,7 @@ def update(x, t, y, mu, state):
 
 
 def innovations(x, y, mu):
-    state, found = [*x["A0"], 0, 0], []
+    state, found = [*x["A0"], 0, x.get("L0", 0)], []
     for t, (value, level) in enumerate(np.broadcast(y, mu), start=1):
         state, eps = update(x, t, value, level, state)
         found.append(eps.real)
@@ -36,7 +36,7 @@ def log_likelihood(x, y, mu):
 
 def gain(x, y, mu, scale, level):
     """The gain from Jacobians found by complex-step differentiation."""
-    state = np.array([*x["A0"], 0, 0], complex)
+    state = np.array([*x["A0"], 0, x.get("L0", 0)], complex)
     units = np.array([*[scale] * len(x["A0"]), 1 / max(x["lam"]), scale])
     d = len(state) - (not level)
     S, worst = np.zeros((d, d)), 0

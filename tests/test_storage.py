@@ -105,7 +105,7 @@ def test_foreign_newer_and_incomplete_files_are_refused(saved):
         pc.load(saved)
     saved.write_bytes(VERSION_1.read_bytes())
     with h5py.File(saved, "r+") as file:
-        file["pymc_cycle"].attrs["format_version"] = 2
+        file["pymc_cycle"].attrs["format_version"] = 99
     with pytest.raises(pc.InputError, match="Upgrade"):
         pc.load(saved)
     xr.Dataset({"x": ("i", [1])}).to_netcdf(saved, engine="h5netcdf")

@@ -1,5 +1,6 @@
 """A series with a model, ready to fit: what all the model classes share."""
 
+import pickle
 import warnings
 from functools import cached_property
 from typing import Any, Self
@@ -117,6 +118,19 @@ class Model:
         # The kernel needs no PyMC model, but the user may have added to one that is built.
         model = vars(self).get("pymc_model") if sampler == "tempered" else self.pymc_model
         return CycleFit(self, *run_sampler(self.spec, model, sampler, **options))
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = dict(vars(self))
+        if "pymc_model" in state:  # it may hold the user's additions, and plain pickle fails on it
+            import cloudpickle
+
+            state["pymc_model"] = cloudpickle.dumps(state["pymc_model"])
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "pymc_model" in state:
+            self.pymc_model = pickle.loads(state["pymc_model"])
 
     def __repr__(self) -> str:
         data = self.spec.data

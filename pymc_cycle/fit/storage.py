@@ -1,5 +1,6 @@
 """A fit as one netCDF file: ArviZ's groups, and a group that holds the specification."""
 
+import io
 import json
 from dataclasses import asdict
 from os import PathLike
@@ -17,7 +18,7 @@ from pymc_cycle.errors import InputError
 from pymc_cycle.models.contract import KINDS, Specification
 from pymc_cycle.sampling.run import Run
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 GROUP = "pymc_cycle"
 
 
@@ -43,7 +44,15 @@ def read(path: str | PathLike[str]) -> tuple[Specification, Any, Run]:
         raise InputError(f"There is no file {path}. Give the path of a fit that was saved.")
     remedy = "Give a complete file written by fit.save or pymc-cycle fit."
     try:
-        with xr.open_datatree(path, engine="h5netcdf", phony_dims="sort") as tree:
+        # From memory, so that another program's lock on the file does not matter.
+        contents = io.BytesIO(path.read_bytes())
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {path}: {error.strerror}. Close it in other programs, and check that "
+            "you may read it."
+        ) from error
+    try:
+        with xr.open_datatree(contents, engine="h5netcdf", phony_dims="sort") as tree:
             groups = {name: node.to_dataset().load() for name, node in tree.children.items()}
     except Exception as error:  # HDF5 reports damage in many ways
         raise InputError(f"{path} is truncated, damaged or not netCDF. {remedy}") from error
@@ -110,5 +119,5 @@ def _decode(stored: xr.Dataset) -> tuple[Specification, Run]:
     names, run = description.pop("regressors"), Run(**description.pop("run"))
     data = Observations(series, stored["excluded"].to_numpy().astype(bool))
     regressors = pd.DataFrame(stored["regressors"].to_numpy() if names else None, index, names)
-    # Version 1 knew one model.
+    # Format 1 knew one model, and the options added since then have defaults that match it.
     return KINDS[description.get("model", "paper")].from_plain(description, data, regressors), run

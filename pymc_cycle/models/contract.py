@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -58,7 +57,7 @@ class Specification(ABC):
             return 0
         return len(self.dims()[parameter.dim]) if parameter.dim else 1
 
-    @cached_property
+    @property
     def parameters(self) -> tuple[Parameter, ...]:
         return tuple(parameter for parameter in self.table if self.size(parameter))
 

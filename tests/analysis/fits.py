@@ -25,7 +25,7 @@ TWO = {
 }
 # A plain sine of 16 dates, with peaks at t = 4, 20, .. and troughs at t = 12, 28, ..
 SINE = TWO | {"q": [1.0], "lam": [np.pi / 8], "p": [0.0], "alpha_A": 0.0, "alpha_P": 0.0}
-LEVEL = {"phi_L": 0.7, "alpha_L": 0.6}
+LEVEL = {"phi_L": 0.7, "alpha_L": 0.6, "L0": 0.0}
 
 
 def series(values, n=80, seed=0, start="2000Q1", mu=1.0):

@@ -22,7 +22,7 @@ from pymc_cycle.models.paper.values import Parameters, ar_coefficients, companio
 from tests import oracle
 from tests.cases import INTERPRETED
 
-SCALARS = ("a", "alpha_A", "alpha_P", "phi_L", "alpha_L", "omega")
+SCALARS = ("a", "alpha_A", "alpha_P", "phi_L", "alpha_L", "L0", "omega")
 close = functools.partial(np.testing.assert_allclose, rtol=1e-8, atol=1e-9)
 
 
@@ -48,6 +48,7 @@ def cases(draw, shapes):
     x |= {"phi": np.array(ar_coefficients(list(rng.uniform(-0.9, 0.9, order))))}
     x |= {"A0": rng.normal(0, 0.3, order), "omega": rng.uniform(0.2, 5)}
     x |= {"phi_L": level * rng.uniform(-0.5, 0.95), "alpha_L": level * rng.uniform(0.1, 0.9)}
+    x["L0"] = level * rng.normal()
     y = np.where(rng.random(n) < gaps, np.nan, rng.normal(size=n))
     data = SimpleNamespace(
         y=y, design=rng.normal(size=(n, columns)), cycles=k, ar_order=order, level=level, scale=1.7

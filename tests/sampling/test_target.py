@@ -73,7 +73,7 @@ def test_folding_signs_and_phases_leaves_the_fitted_path_alone():
     assert (raw["a"] < 0).any() and (raw["q"] < 0).any()
     assert (folded["a"] > 0).all() and (folded["q"] > 0).all()
     before, after = (
-        spec.process({n: x[n].values[0] for n in x}, None).paths.cycles for x in (raw, folded)
+        spec.process({n: x[n].values[0] for n in x}, np.random.default_rng(1)).paths.cycles for x in (raw, folded)
     )
     np.testing.assert_allclose(after, before, atol=1e-8)
 

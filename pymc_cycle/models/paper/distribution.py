@@ -25,7 +25,7 @@ _VECTORS = ("q", "lam", "p", "phi", "A0")
 class StochasticCycleRV(SymbolicRandomVariable):
     # Dates are a batch dimension, so that PyMC keeps one log-likelihood term for each.
     name = "stochastic_cycle"
-    extended_signature = "[rng],[size],(),(k),(k),(k),(r),(r),(),(),(),(),(),(),(),()->[rng],()"
+    extended_signature = "[rng],[size],(),(k),(k),(k),(r),(r),(),(),(),(),(),(),(),(),()->[rng],()"
     _print_name = ("StochasticCycle", "\\operatorname{StochasticCycle}")
 
     @classmethod
@@ -64,7 +64,7 @@ class StochasticCycle(Continuous):
         P_t &= P_{t-1} + \alpha_P \epsilon_t \\
         L_t &= \phi_L L_{t-1} + \alpha_L \epsilon_t
 
-    for t = 1..n, with :math:`\epsilon_t \sim N(0, 1/\omega)` and :math:`P_0 = L_0 = 0`.
+    for t = 1..n, with :math:`\epsilon_t \sim N(0, 1/\omega)` and :math:`P_0 = 0`.
 
     The log-likelihood has one term per date, given the earlier dates. A NaN in ``observed``
     is a gap: its term is zero and the states advance with a zero innovation. Draws, prior and
@@ -90,6 +90,8 @@ class StochasticCycle(Continuous):
         Initial lags A_0, A_-1, ..; zero by default.
     phi_L, alpha_L : tensor_like, default 0
         Persistence of the level, and the effect of an innovation on it.
+    L0 : tensor_like, default 0
+        The initial level. Give it a prior, or a cycle may stand in for the first observation.
     gain_limit : float, optional
         Gives zero likelihood where the filter magnifies a disturbance by more than this.
     scale : float, optional
@@ -126,6 +128,7 @@ class StochasticCycle(Continuous):
         A0: Tensor = None,
         phi_L: Tensor = 0.0,
         alpha_L: Tensor = 0.0,
+        L0: Tensor = 0.0,
         gain_limit: float | None = None,
         scale: float | None = None,
         **kwargs: Any,
@@ -145,6 +148,7 @@ class StochasticCycle(Continuous):
             alpha_P=alpha_P,
             phi_L=phi_L,
             alpha_L=alpha_L,
+            L0=L0,
             omega=omega,
             mu=mu,
             gain_limit=gain_limit or 0.0,

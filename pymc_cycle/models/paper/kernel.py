@@ -12,9 +12,8 @@ from pymc_cycle.compiled.lanes import WIDTH, Lanes, align_stack, load, maximum, 
 from pymc_cycle.models.families import Gamma
 
 # Rows of the table: two results, and the scalar parameters. The vectors follow; see `Rows`.
-SQUARES, GAIN_SQUARED, _A, _ALPHA_A, _ALPHA_P, _PHI_L, _ALPHA_L, _OMEGA, _VECTORS = range(
-    FREE_ROW, FREE_ROW + 9
-)
+SQUARES, GAIN_SQUARED = FREE_ROW, FREE_ROW + 1
+_A, _ALPHA_A, _ALPHA_P, _PHI_L, _ALPHA_L, _L0, _OMEGA, _VECTORS = range(FREE_ROW + 2, FREE_ROW + 10)
 # Entries of the settings.
 _CYCLES, _ORDER, _LEVEL, _SCALE, _LIMIT, _ANGLES, _PARTIAL, _SHAPE, _RATE, _CONSTANT = range(10)
 
@@ -72,7 +71,7 @@ def make_kernel(
     settings[[_LIMIT, _ANGLES, _SHAPE]] = gain_limit or math.inf, angles, half_n
     settings[_CONSTANT] = -half_n * math.log(2 * math.pi)
     inputs = {"a": _A, "alpha_A": _ALPHA_A, "alpha_P": _ALPHA_P, "phi_L": _PHI_L}
-    inputs |= {"alpha_L": _ALPHA_L, "lam": rows.lam, "A0": rows.A0}
+    inputs |= {"alpha_L": _ALPHA_L, "L0": _L0, "lam": rows.lam, "A0": rows.A0}
     inputs["angle" if angles else "p"] = rows.angle
     if omega is None:
         inputs |= {"q": rows.q, "phi": rows.phi, "mu": rows.mean, "omega": _OMEGA}
@@ -152,7 +151,7 @@ def _filter(settings: np.ndarray, data: np.ndarray, table: np.ndarray, rows: Row
         store(table, rows.lags + i, load(table, rows.A0 + i))
     for i in range(states * states):
         store(table, rows.S + i, splat(0.0))
-    P, L, squares, worst = splat(0.0), splat(0.0), splat(0.0), splat(0.0)
+    P, L, squares, worst = splat(0.0), load(table, _L0), splat(0.0), splat(0.0)
 
     for t in range(len(data)):
         # A gap has no innovation, so nothing feeds back through it.

@@ -168,6 +168,13 @@ TABLE = (
         families=(ScaledBeta,),
     ),
     Parameter(
+        name="L0",
+        label="initial level",
+        when=lambda spec: spec.initial_level,
+        default=lambda spec: Normal(0, spec.scale),
+        families=(Normal,),
+    ),
+    Parameter(
         name="omega",
         label="precision of the shocks",
         default=lambda spec: Gamma(1, 4 / spec.scale**2),

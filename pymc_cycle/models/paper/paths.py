@@ -18,15 +18,25 @@ from pymc_cycle.models.paths import TREND, OneStep, Paths, Process
 
 
 class PaperProcess(Process):
-    """Given the parameters, the data fix every state, so nothing is drawn within the sample."""
+    """Given the parameters, the data fix every state, up to the last observation."""
 
-    def __init__(self, spec: Any, x: Parameters, coefficients: np.ndarray) -> None:
+    def __init__(
+        self, spec: Any, x: Parameters, coefficients: np.ndarray, rng: np.random.Generator
+    ) -> None:
         self.spec, self.x, self.coefficients = spec, x, coefficients
         self.mu = coefficients @ spec.design().T
+        # The shocks after the last observation are as unknown as those of the future.
+        self.seen = np.flatnonzero(~np.isnan(spec.data.values))[-1] + 1
+        self.unseen = draw_innovations(x, spec.data.n - self.seen, rng)
 
     @cached_property
     def steps(self) -> Steps:
-        return recursion.filter_series(self.x, self.mu, self.spec.data.values)
+        y, seen = self.spec.data.values, self.seen
+        if seen < len(y):
+            start = recursion.filter_series(self.x, self.mu[:, :seen], y[:seen]).final
+            later = propagate(self.x, self.mu[:, seen:], self.unseen, start).y
+            y = np.hstack([np.tile(y[:seen], (len(later), 1)), later])
+        return recursion.filter_series(self.x, self.mu, y)
 
     @cached_property
     def paths(self) -> Paths:

@@ -44,6 +44,8 @@ class Priors:
         Effect of an innovation on the amplitude and on the phase.
     phi_L, alpha_L : ScaledBeta, optional
         Persistence of the level, within (-1, 1), and the effect of an innovation on it.
+    L0 : Normal, optional
+        The initial level.
     omega : Gamma, optional
         Precision of the innovations.
     gain_limit : float or None, default 3
@@ -69,6 +71,7 @@ class Priors:
     alpha_P: ScaledBeta | None = None
     phi_L: ScaledBeta | None = None
     alpha_L: ScaledBeta | None = None
+    L0: Normal | None = None
     omega: Gamma | None = None
     gain_limit: float | None = 3.0
     scale: float | None = None

@@ -21,8 +21,7 @@ class State:
 
     @classmethod
     def initial(cls, parameters: Parameters) -> "State":
-        zero = np.zeros(len(parameters))
-        return cls(0, parameters.A0, zero, zero)
+        return cls(t=0, A=parameters.A0, P=np.zeros(len(parameters)), L=parameters.L0)
 
 
 @dataclass(frozen=True)

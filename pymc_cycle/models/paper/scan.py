@@ -32,6 +32,7 @@ class Inputs(NamedTuple):
     mu: Tensor
     gain_limit: Tensor
     scale: Tensor
+    L0: Tensor
 
 
 class Predictions(NamedTuple):
@@ -67,7 +68,7 @@ def run(x: Inputs, values: Tensor, *, observed: bool) -> Predictions:
             pt.cast(~gap, "float64"),
             pt.broadcast_to(x.mu, (n,)),
         ],
-        outputs_info=[*_items(x.A0), _zero(), _zero(), None, None, None],
+        outputs_info=[*_items(x.A0), _zero(), x.L0, None, None, None],
     )
     return Predictions(*outputs[-3:])
 

@@ -24,6 +24,7 @@ def simulate(
     omega: float = 1.0,
     phi_L: float = 0.0,
     alpha_L: float = 0.0,
+    L0: float = 0.0,
     mu: ArrayLike = 0.0,
     psi_P: float = 1.0,
     start: str | pd.Period | None = None,
@@ -51,6 +52,8 @@ def simulate(
         Precision of the innovations.
     phi_L, alpha_L : float, default 0
         Persistence of the level, and the effect of an innovation on it.
+    L0 : float, default 0
+        The initial level.
     mu : float or array_like, default 0
         The mean: one number, or one for each date.
     psi_P : float, default 1
@@ -82,6 +85,7 @@ def simulate(
         phi_L=phi_L,
         alpha_L=alpha_L,
         psi_P=psi_P,
+        L0=L0,
     )
     index = pd.RangeIndex(n) if start is None else _dates(start, n)
     innovations = draw_innovations(parameters, n, generator(random_seed))

@@ -41,6 +41,7 @@ class PaperSpecification(Specification):
     ar_order: int
     trend: int
     level: bool
+    initial_level: bool = False  # fits in format 1 started the level at zero
 
     @property
     def circular(self) -> bool:
@@ -114,7 +115,7 @@ class PaperSpecification(Specification):
 
     def process(self, draws: Values, rng: np.random.Generator) -> PaperProcess:
         coefficients = np.hstack([draws[name] for name in ("beta", "gamma") if name in draws])
-        return PaperProcess(self, Parameters.of_draws(draws), coefficients)
+        return PaperProcess(self, Parameters.of_draws(draws), coefficients, rng)
 
     @property
     def titles(self) -> dict[str, str]:
@@ -177,9 +178,10 @@ def specify(
         ar_order=whole_number("ar_order", ar_order, 1),
         trend=whole_number("trend", trend, 0),
         level=yes_or_no("level", level),
+        initial_level=bool(level),
     )
     spec.check_data()
-    if not level and (priors.phi_L or priors.alpha_L):
+    if not level and (priors.phi_L or priors.alpha_L or priors.L0):
         raise InputError("There is a prior for the level, but no level. Pass level=True.")
     return spec.with_default_priors()
 

@@ -1,7 +1,8 @@
 """The model's moments at given parameter values.
 
 Every function takes the parameters of `pymc_cycle.simulate` by keyword: ``a``, ``lam``, ``q``,
-``p``, ``phi``, ``A0``, ``alpha_A``, ``alpha_P``, ``omega``, ``phi_L``, ``alpha_L``, ``psi_P``.
+``p``, ``phi``, ``A0``, ``alpha_A``, ``alpha_P``, ``omega``, ``phi_L``, ``alpha_L``, ``L0`` and
+``psi_P``.
 """
 
 from typing import Any

@@ -15,7 +15,7 @@ class Parameters:
     """Parameter draws. Every field has the draws on its first axis.
 
     ``q``, ``lam`` and ``p`` have one column per cycle, ``phi`` and ``A0`` one per lag, and
-    the rest are vectors. Without a level, ``phi_L`` and ``alpha_L`` are zero.
+    the rest are vectors. Without a level, ``phi_L``, ``alpha_L`` and ``L0`` are zero.
     """
 
     a: np.ndarray
@@ -30,6 +30,7 @@ class Parameters:
     phi_L: np.ndarray
     alpha_L: np.ndarray
     psi_P: np.ndarray
+    L0: np.ndarray
 
     def __len__(self) -> int:
         return len(self.a)
@@ -63,6 +64,7 @@ class Parameters:
         phi_L: float = 0.0,
         alpha_L: float = 0.0,
         psi_P: float = 1.0,
+        L0: float = 0.0,
     ) -> "Parameters":
         """Check one set of values that a user typed, and hold it as a single draw."""
         given = {
@@ -78,6 +80,7 @@ class Parameters:
             "phi_L": phi_L,
             "alpha_L": alpha_L,
             "psi_P": psi_P,
+            "L0": L0,
         }
         draw = cls(**{name: _one_draw(name, value) for name, value in given.items()})
         _check(draw)
