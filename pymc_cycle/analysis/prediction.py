@@ -72,7 +72,7 @@ def _future_regressors(posterior: Posterior, regressors: Any, index: pd.Index) -
         return np.empty((len(index), 0))
     if not names:
         raise InputError("The model was fitted without regressors. Leave out regressors=.")
-    future = align(regressors, index)
+    future = align(regressors, posterior.spec.data, horizon=len(index))
     if list(future.columns) == [f"x{i}" for i in range(len(names))]:
         future.columns = pd.Index(names)
     if not set(names) <= set(future.columns):

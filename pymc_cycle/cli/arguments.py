@@ -11,7 +11,10 @@ from typing import Any, NoReturn
 from pymc_cycle import __version__
 
 MAX_HORIZON = 240
-_READER = ("growth", "start", "end", "resample", "dayfirst", "decimal", "duplicates", "encoding")
+_READER = (
+    *("growth", "start", "end", "resample", "dayfirst", "decimal", "duplicates", "encoding"),
+    *("column", "first_date", "frequency"),
+)
 _EXIT_CODES = (
     "Exit codes: 0 done, 1 error, 2 wrong usage, 3 written but not converged, "
     "4 some fits of a backtest failed, 130 interrupted."
@@ -99,7 +102,9 @@ def _horizon(command: argparse.ArgumentParser, purpose: str, default: int | None
 
 
 def _input(command: argparse.ArgumentParser, select: str) -> None:
-    command.add_argument("file", metavar="FILE", help="a CSV, TSV or xlsx file, as downloaded")
+    command.add_argument(
+        "file", metavar="FILE", help="a CSV, spreadsheet or Stata file, as downloaded"
+    )
     add = command.add_argument_group("reading the file").add_argument
     add("--select", nargs="+", action="append", metavar="TERM", help=select)
     add("--growth", choices=("yoy", "period"), help="turn levels into growth rates")
@@ -110,6 +115,9 @@ def _input(command: argparse.ArgumentParser, select: str) -> None:
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--duplicates", choices=("first", "last", "mean"), help="what to keep of a repeated date")
     add("--encoding", metavar="NAME", help="the text encoding, if labels come out garbled")
+    add("--column", metavar="NAME", help="the values' heading or number, if the layout is not read")
+    add("--first-date", metavar="DATE", help="the date of the oldest value, such as 1995Q1")
+    add("--frequency", choices=("monthly", "quarterly", "annual"), help="of the values in --column")
 
 
 def _model(command: argparse.ArgumentParser, default: str) -> None:

@@ -1,26 +1,39 @@
 """Turn whatever holds a series in memory into floats on a regular index."""
 
-import datetime
 import decimal
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pymc_cycle.data.dates import parse_date
-from pymc_cycle.data.frequency import (
-    check_length,
-    datetimes_to_periods,
-    fill_gaps,
-    to_periods,
-)
+from pymc_cycle.data.frames import as_pandas, by_date, stamps_in
+from pymc_cycle.data.frequency import check_length, fill_gaps
+from pymc_cycle.data.settling import to_periods
 from pymc_cycle.errors import InputError
+
+_MONTH_CODES = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()  # noqa: SIM905
+
+
+class Rows(NamedTuple):
+    """The user's rows, in the user's order, so that other columns of theirs can follow.
+
+    ``dates`` are where each row went in the regular index. ``labels`` are the pandas index that
+    they came with, or None.
+    """
+
+    dates: pd.Index
+    labels: pd.Index | None
 
 
 def regular_series(y: Any) -> pd.Series:
     """Floats on a gap-free PeriodIndex or RangeIndex, sorted, without empty ends."""
-    series = _as_series(y)
+    return series_and_rows(y)[0]
+
+
+def series_and_rows(y: Any) -> tuple[pd.Series, Rows]:
+    """The regular series, and the rows that it was made from."""
+    series = _as_series(as_pandas(y))
     check_length(len(series))
     name = None if series.name is None else str(series.name)
     values = _as_floats(series)
@@ -30,28 +43,23 @@ def regular_series(y: Any) -> pd.Series:
     if index.has_duplicates:
         raise InputError(
             f"The index has duplicate dates, such as {index[index.duplicated()][0]}. Keep one "
-            "value for each, for example with y.groupby(level=0).last()."
+            "value for each. If the rows are of several series, pass one of them."
         )
     series = pd.Series(values, index, name=name)
+    rows = Rows(dates=index, labels=y.index if isinstance(y, pd.Series | pd.DataFrame) else None)
     if isinstance(index, pd.PeriodIndex):
-        return fill_gaps(series)
+        return fill_gaps(series), rows
     known = series.dropna()
     first, last = int(known.index.min()), int(known.index.max())
     check_length(last - first + 1)
-    return known.reindex(pd.RangeIndex(first, last + 1))
+    return known.reindex(pd.RangeIndex(first, last + 1)), rows
 
 
 def _as_series(y: Any) -> pd.Series:
     if isinstance(y, pd.Series):
         return y
     if isinstance(y, pd.DataFrame):
-        if y.shape[1] != 1:
-            names = ", ".join(repr(name) for name in y.columns[:8])
-            raise InputError(
-                f"The table has {y.shape[1]} columns ({names}), and the model takes one series. "
-                "Pass one column, as in table[name], with the dates as the index."
-            )
-        return y.iloc[:, 0]
+        return _only_column(y)
     if isinstance(y, dict):
         return pd.Series(y)
     if hasattr(y, "to_pandas") and getattr(y, "ndim", 1) == 1:
@@ -72,6 +80,25 @@ def _as_series(y: Any) -> pd.Series:
             f"The array has shape {array.shape}, and the model takes one series. Pass one column."
         )
     return pd.Series(array.data).mask(np.ma.getmaskarray(array))
+
+
+def _only_column(table: pd.DataFrame) -> pd.Series:
+    dated = by_date(table)
+    columns = [dated.iloc[:, j] for j in range(dated.shape[1])]
+    if len(columns) > 1:  # A label that never changes, such as the country, is no series.
+        columns = [c for c in columns if c.dtype.kind in "iuf" or c.astype(str).nunique() > 1]
+    if len(columns) == 1:
+        return columns[0]
+    names = ", ".join(repr(name) for name in table.columns[:8])
+    remedy = "one column, as in table[name]"
+    if dated is not table and dated.index.has_duplicates:
+        remedy = "one row for each date, with a column of dates like 2020Q1 and one of values"
+    elif dated is not table:
+        remedy = f"the dates and one column, as in table[[{dated.index.name!r}, name]]"
+    raise InputError(
+        f"The table has {table.shape[1]} columns ({names}), and the model takes one series. "
+        f"Pass {remedy}."
+    )
 
 
 def _as_floats(series: pd.Series) -> np.ndarray:
@@ -99,40 +126,38 @@ def _as_index(index: pd.Index) -> pd.Index:
             "alone are the index."
         )
     if index.hasnans:
-        raise InputError("The index has missing dates. Drop them with y[y.index.notna()].")
-    if isinstance(index, pd.PeriodIndex):
-        if index.freqstr.partition("-")[0] in ("M", "Q", "Y"):
-            return index
-        return datetimes_to_periods(index.to_timestamp())
-    if isinstance(index, pd.DatetimeIndex):
-        return datetimes_to_periods(index)
-    if index.dtype.kind in "iu":
-        return _as_counter(index)
-    labels = index.tolist()
-    if all(isinstance(label, datetime.date) for label in labels):
-        labels = [label.isoformat()[:10] for label in labels]
-    if all(isinstance(label, str | pd.Period) for label in labels):
-        stamps = [parse_date(str(label).strip()) for label in labels]
-        dates = [stamp for stamp in stamps if stamp]
-        if len(dates) == len(stamps):
-            return to_periods(dates)
-        if dates:
-            raise InputError(
-                f"The index holds dates, but {labels[stamps.index(None)]!r} is not one. "
-                "Correct or drop that row."
-            )
-    return pd.RangeIndex(len(index))
+        raise InputError("Some rows have missing dates. Give them dates, or drop those rows.")
+    if isinstance(index, pd.PeriodIndex) and index.freqstr.partition("-")[0] in ("M", "Q", "Y"):
+        return index
+    if fiscal := _fiscal_quarters(index):
+        return index.tz_localize(None).to_period(fiscal)
+    if index.dtype == object:
+        index = index.infer_objects()
+    stamps = stamps_in(index)
+    numeric = index.dtype.kind in "iuf"
+    years = numeric and stamps is not None and all(s.kind == "Y" for s in stamps)
+    if stamps and not (years and [s.year for s in stamps] == index.tolist()):
+        return to_periods(stamps)
+    if years or index.dtype.kind in "iu":
+        return _as_counter(index.astype("int64"))
+    return _ranks(index) if numeric and index.is_unique else pd.RangeIndex(len(index))
+
+
+def _fiscal_quarters(index: pd.Index) -> str | None:
+    """The frequency of timestamps that say that their quarters straddle the calendar's."""
+    offset = getattr(index, "freq", None)
+    quarters = isinstance(offset, pd.offsets.QuarterEnd | pd.offsets.QuarterBegin)
+    if offset is None or not isinstance(index, pd.DatetimeIndex) or not quarters or offset.n != 1:
+        return None
+    last = offset.startingMonth - isinstance(offset, pd.offsets.QuarterBegin)
+    return f"Q-{_MONTH_CODES[last - 1]}" if last % 3 else None
 
 
 def _as_counter(index: pd.Index) -> pd.Index:
     """Whole numbers keep their labels, unless they count in steps other than one."""
-    index = index.astype("int64")
     steps = np.diff(np.unique(index))
-    if len(steps) and steps.min() > 1 and not index.has_duplicates:
-        return pd.Index(np.argsort(np.argsort(index)))
-    if all(len(str(label)) == 6 and parse_date(str(label)) for label in index):
-        raise InputError(
-            f"The index holds numbers such as {index[0]}, which look like months. Make them "
-            "dates with y.index = y.index.astype(str)."
-        )
-    return index
+    return _ranks(index) if len(steps) and steps.min() > 1 and index.is_unique else index
+
+
+def _ranks(index: pd.Index) -> pd.Index:
+    return pd.Index(np.argsort(np.argsort(index.to_numpy())))

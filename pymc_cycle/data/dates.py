@@ -2,9 +2,27 @@
 
 import datetime
 import re
-import unicodedata
+from enum import IntEnum, auto
 from functools import lru_cache
 from typing import NamedTuple
+
+from pymc_cycle.data.names import fold, month_named, quarter_named, quarter_words
+
+YEARS = range(1500, 2201)
+
+
+class Note(IntEnum):
+    """What the writing of a date leaves to be settled, or to be told to the user."""
+
+    NONE = auto()
+    SHORT_YEAR = auto()
+    YEAR_APART = auto()  # Its year stands in another cell, and may be a fiscal one.
+    FISCAL = auto()  # FY2020: it may start or end in 2020.
+    SPAN = auto()  # 2019/20
+    COUNTED_TO_FOUR = auto()
+    EARLY_DAY_NUMBER = auto()
+    OTHER_ZONE = auto()
+    OWN_ZONE = auto()
 
 
 class Stamp(NamedTuple):
@@ -18,134 +36,152 @@ class Stamp(NamedTuple):
     year: int
     month: int = 1
     day: int = 1
-    short_year: bool = False
+    note: Note = Note.NONE
 
 
-# English, German, French, Spanish, Italian, Portuguese, Dutch and Polish, without accents.
-_MONTH_NAMES = (
-    "january januar janner janvier enero gennaio janeiro januari styczen stycznia",
-    "february februar fevrier febrero febbraio fevereiro februari luty lutego",
-    "march marz maerz mrz mars marzo marco maart mrt marzec marca",
-    "april avril abril aprile kwiecien kwietnia",
-    "may mai mayo maggio maio mei maj maja",
-    "june juni juin junio giugno junho czerwiec czerwca",
-    "july juli juillet julio luglio julho lipiec lipca",
-    "august aout agosto augustus sierpien sierpnia",
-    "september septembre septiembre settembre setembro wrzesien wrzesnia",
-    "october oktober octobre octubre ottobre outubro pazdziernik pazdziernika",
-    "november novembre noviembre novembro listopad listopada",
-    "december dezember decembre diciembre dicembre dezembro grudzien grudnia",
-)
-_PREFIXES = {
-    (name[:length], month)
-    for month, names in enumerate(_MONTH_NAMES, 1)
-    for name in names.split()
-    for length in range(3, len(name) + 1)
-}
-_MONTHS = {prefix: month for prefix, month in _PREFIXES if prefix != "jui"}  # juin or juillet
-ROMAN = {
-    numeral: number
-    for number, numeral in enumerate(
-        ["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii"], 1
-    )
-}
+class Part(NamedTuple):
+    """A month ("M"), a quarter ("Q") or twelve months ("Y") of some year, by its first month."""
+
+    kind: str
+    month: int
+
+    def of(self, year: Stamp) -> Stamp:
+        """This part of a year that was written in another cell."""
+        note = Note.YEAR_APART if year.note is Note.NONE else year.note
+        return Stamp(kind=self.kind, year=year.year, month=self.month, note=note)
+
+
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
+_NUMERALS = {numeral: n for row in (_ROMAN, "一二三四") for n, numeral in enumerate(row, 1)}
+_ERAS = {"昭和": 1925, "平成": 1988, "令和": 2018, "民國": 1911, "民国": 1911}
 
 _SEP = r"[-/._:, ]{0,3}"
 _YEAR = r"(?P<y>[12]\d{3})"
 _ANY_YEAR = r"(?P<y>[12]\d{3}|'?\d\d)"
-_QUARTER_WORD = r"(?:q|t|k|qtr|quarter|quartal|trim|trimestre|kw|kwartal|kv|kvartal|vj)"
-_QUARTER_NUMBER = r"(?P<q>0?[1-4]|iv|i{1,3})(?:st|nd|rd|th|er|e|eme|o)?"
-_QUARTERS = (f"{_QUARTER_WORD}{_SEP}{_QUARTER_NUMBER}", f"{_QUARTER_NUMBER}{_SEP}{_QUARTER_WORD}")
-_NAME = r"(?P<name>[a-z]{3,12})"
-_NUMERAL = f"(?P<numeral>{'|'.join(ROMAN)})"
-_DAY = r"(?P<d>\d\d?)(?:st|nd|rd|th)?"
+_NAME = r"(?P<name>[^\x00-`{-\x7f]{3,14})"
+_NUMERAL = f"(?P<numeral>{'|'.join(_ROMAN)})"
+_DAY = r"(?P<d>\d\d?)(?:st|nd|rd|th|er)?"
 _TIME = r"(?:(?:t|,? )\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-][\d:]{2,5})?)?"
 _PATTERNS = [
     (kind, re.compile(pattern, re.ASCII))
     for kind, pattern in [
-        ("Y", rf"(?:x|yr?|fy ?)?{_YEAR}(?:\.0|-?a1?| ?\[yr\d{{4}}\])?"),
-        ("D", rf"{_YEAR}(?:[-/]|\. ?)(?P<m>\d\d?)(?:[-/]|\. ?)(?P<d>\d\d?)\.?{_TIME}"),
+        ("Y", rf"(?:x|yr?|cy ?)?{_YEAR}(?:\.0|-?a1?|jj00| ?\[yr\d{{4}}\]| ?[年년])?"),
+        ("Y", rf"(?P<fiscal>fy ?|(?=\d+年度)){_YEAR}(?:年度)?"),
+        ("D", rf"{_YEAR}(?P<mark>[-/.]) ?(?P<m>\d\d?)(?P=mark) ?(?P<d>\d\d?)\.?{_TIME}"),
         ("D", rf"{_YEAR}(?P<m>\d\d)(?P<d>\d\d){_TIME}"),
-        ("M", rf"{_YEAR}(?:[-/_: ]|{_SEP}mm?)(?P<m>\d\d?)"),
+        ("D", rf"{_YEAR} ?[年년] ?(?P<m>\d\d?) ?[月월] ?(?P<d>\d\d?) ?[日일]"),
+        ("M", rf"{_YEAR}(?:[-/_: ]|\. |{_SEP}mm?)(?P<m>\d\d?)"),
         ("M", rf"{_YEAR}[.:]?(?P<m>\d\d)"),
         ("M", rf"m?(?P<m>\d\d?)[-/. ]{_YEAR}"),
-        *[("Q", f"{_ANY_YEAR}{_SEP}{quarter}\\.?") for quarter in _QUARTERS],
-        *[("Q", f"{quarter}{_SEP}{_ANY_YEAR}") for quarter in _QUARTERS],
         ("M", f"{_YEAR}[-/. ]{_NUMERAL}"),
         ("M", f"{_NUMERAL}[-/. ]{_YEAR}"),
-        ("Q", f"{_NAME} ?- ?(?P<until>[a-z]{{3,12}}){_SEP}{_YEAR}"),
-        ("M", f"{_YEAR}{_SEP}{_NAME}\\.?"),
-        ("M", f"{_NAME}{_SEP}{_ANY_YEAR}"),
         ("D", rf"(?P<d>\d\d?)\. ?(?P<m>\d\d?)\. ?{_ANY_YEAR}{_TIME}"),
         ("?", rf"(?P<m>\d\d?)[-/](?P<d>\d\d?)[-/]{_ANY_YEAR}{_TIME}"),
+        ("", rf"{_ANY_YEAR} ?[年년]?{_SEP}(?P<part>.+)"),
+        ("", rf"(?P<part>.+?){_SEP}{_ANY_YEAR}"),
         ("D", f"{_DAY}{_SEP}{_NAME}{_SEP}{_ANY_YEAR}{_TIME}"),
         ("D", f"{_NAME}{_SEP}{_DAY}[-/, ]{{1,2}}{_ANY_YEAR}{_TIME}"),
         ("D", f"{_YEAR}{_SEP}{_NAME}{_SEP}{_DAY}{_TIME}"),
-        ("H", f"{_YEAR}{_SEP}[hsb](?P<h>[12])"),
+        ("H", f"{_YEAR}{_SEP}(?:[hsb]|hj0)(?P<h>[12])"),
         ("W", rf"{_YEAR}{_SEP}w(?P<w>\d\d?)"),
     ]
 ]
+_QUARTER = r"(?P<n>0?[1-4]|iv|i{1,3}|[一二三四])(?:st|nd|rd|th|e?re?|e|eme|[oο]|:[ae]|-?и|/4)?"
+_QUARTERS = (
+    re.compile(rf"(?P<word>[^\W\d_]+?){_SEP}{_QUARTER}"),
+    re.compile(rf"[第제]? ?{_QUARTER}[-/._:, ]{{1,3}}(?P<word>[^\W\d_]+)"),
+    re.compile(rf"[第제]? ?{_QUARTER}(?P<word>[^\W\d_]+)"),
+    re.compile(r"[第제]? ?(?P<n>[1-4]|iv|i{1,3})(?P<word>[^\W\d_]+)"),
+)
 _FOOTNOTE = re.compile(r"(?: ?\*+| ?\([a-z0-9]\)| ?\[[a-z0-9]\]| [a-z0-9]\)| [pre])$")
-_DASHES = str.maketrans("‐‑‒–—−", "------")
+_FILLER = re.compile(r" (?:de|of)(?= )|(?<=\d) ?(?:г\.?|года?|r\.)$|(?<=月)[份期]")
+_WEEKDAY = re.compile(r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?,? ")
+_ERA = re.compile(rf"^({'|'.join(_ERAS)}) ?([0-9]{{1,3}}|元)(?= ?年)")
 
 
-def fold(text: str) -> str:
-    """Lower-case text without accents or spare spaces, for comparing labels."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFKD", text.translate(_DASHES))
-        text = "".join(c for c in text if not unicodedata.combining(c))
-        text = text.replace("ł", "l").replace("Ł", "l")
-    return " ".join(text.casefold().split())
-
-
-def parse_part(text: str) -> tuple[str, int] | None:
-    """A quarter or month named without its year: ("Q", 2) for "Q2", ("M", 5) for "May"."""
-    return _parse_part(text) if 2 <= len(text) <= 24 else None
-
-
-@lru_cache(maxsize=1 << 12)
-def _parse_part(text: str) -> tuple[str, int] | None:
-    text = _FOOTNOTE.sub("", fold(text)).rstrip(".")
-    if text in _MONTHS:
-        return "M", _MONTHS[text]
-    if match := re.fullmatch(r"m(0?[1-9]|1[0-2])", text):
-        return "M", int(match[1])
-    for pattern in _QUARTERS:
-        if match := re.fullmatch(pattern, text):
-            return "Q", ROMAN.get(match["q"]) or int(match["q"])
-    return None
+def undressed(text: str) -> str:
+    """A date folded, and without footnote marks and the words that add nothing."""
+    text = _WEEKDAY.sub("", _FILLER.sub("", _FOOTNOTE.sub("", fold(text)))).removeprefix("'")
+    return _ERA.sub(lambda era: str(_ERAS[era[1]] + int(era[2].replace("元", "1"))), text)
 
 
 def parse_date(text: str) -> Stamp | None:
-    """The date that ``text`` spells, or None."""
+    """The date that ``text`` spells without help from its neighbours, or None."""
     return _parse_date(text) if 4 <= len(text) <= 48 else None
+
+
+def parse_part(text: str) -> Part | None:
+    """A quarter or month named without its year, such as "Q2", "May" or "4-6"."""
+    part = _parse_part(undressed(text)) if 2 <= len(text) <= 28 else None
+    return part if part and part.kind != "Y" else None
+
+
+def numbered_part(text: str, kind: str) -> Part | None:
+    """As `parse_part`, where a bare 2 or II is known to count months ("M") or quarters ("Q")."""
+    if spelled := parse_part(text):
+        return spelled
+    digits = re.fullmatch(r"([0-9]{1,2})(?:[.,]0*)?", text)
+    number = int(digits[1]) if digits else _NUMERALS.get(fold(text[:9]).rstrip("."), 0)
+    month = number if kind == "M" else 3 * number - 2
+    return Part(kind, month) if 1 <= month <= 12 else None
+
+
+@lru_cache(maxsize=1 << 12)
+def _parse_part(text: str) -> Part | None:
+    text = text.rstrip(".")
+    if match := re.fullmatch(r"([1-4])/4", text):
+        return Part("Q", 3 * int(match[1]) - 2)
+    if match := re.fullmatch(r"([^-~]+?)(?: ?[-~] ?| to )([^-~]+)", text):
+        first, last = (_month(end.strip(), bare=True) for end in match.groups())
+        if first and last and first % 3 == 1 and last == first + 2:
+            return Part("Q", first)
+        if first and last and (last - first) % 12 == 11:
+            return Part("Y", first)
+    if not any(map(str.isalpha, text)):
+        return None
+    if month := _month(text):
+        return Part("M", month)
+    quarter = quarter_named(text)
+    for pattern in _QUARTERS:
+        if (match := pattern.fullmatch(text)) and match["word"] in quarter_words():
+            quarter = quarter or _NUMERALS.get(match["n"]) or int(match["n"])
+    return Part("Q", 3 * quarter - 2) if quarter else None
+
+
+def _month(text: str, bare: bool = False) -> int | None:
+    match = re.fullmatch(r"(m?)(0?[1-9]|1[0-2])( ?[月월])?", text)
+    if match and (bare or match[1] or match[3]):
+        return int(match[2])
+    return month_named(text)
 
 
 @lru_cache(maxsize=1 << 16)
 def _parse_date(text: str) -> Stamp | None:
-    text = _FOOTNOTE.sub("", fold(text))
+    text = undressed(text)
     for kind, pattern in _PATTERNS:
-        if (match := pattern.fullmatch(text)) and (stamp := _stamp(kind, match.groupdict())):
+        if (match := pattern.fullmatch(text)) and (stamp := _stamp(kind, match)):
             return stamp
     return None
 
 
-def _stamp(kind: str, parts: dict[str, str]) -> Stamp | None:
-    year = int(parts["y"].lstrip("'"))
-    short = year < 100
-    if short:
+def _stamp(kind: str, match: re.Match[str]) -> Stamp | None:
+    parts = match.groupdict()
+    year, note = int(parts["y"].lstrip("'")), Note.FISCAL if "fiscal" in parts else Note.NONE
+    if year < 100:
         year += 2000 if 2000 + year <= datetime.date.today().year + 5 else 1900
-    if not 1500 <= year <= 2200:
+        note = Note.SHORT_YEAR
+    if year not in YEARS:
         return None
     month, day = int(parts.get("m", 1)), int(parts.get("d", 1))
-    if "name" in parts:
-        month = _MONTHS.get(parts["name"], 0)
-        if "until" in parts and (month % 3 != 1 or _MONTHS.get(parts["until"]) != month + 2):
+    if "part" in parts:
+        part = _parse_part(parts["part"])
+        if part is None or (note is Note.SHORT_YEAR and not _takes_short_year(part, match)):
             return None
+        kind, month = part.kind, 1 if part.kind == "Y" else part.month
+    elif "name" in parts:
+        month = month_named(parts["name"]) or 0
     elif "numeral" in parts:
-        month = ROMAN[parts["numeral"]]
-    elif "q" in parts:
-        month = 3 * (ROMAN.get(parts["q"]) or int(parts["q"])) - 2
+        month = _NUMERALS[parts["numeral"]]
     elif "h" in parts:
         month = 6 * int(parts["h"]) - 5
     try:
@@ -156,4 +192,12 @@ def _stamp(kind: str, parts: dict[str, str]) -> Stamp | None:
         datetime.date(year, *(sorted([month, day]) if kind == "?" else [month, day]))
     except ValueError:
         return None
-    return Stamp(kind, year, month, day, short)
+    return Stamp(kind=kind, year=year, month=month, day=day, note=note)
+
+
+def _takes_short_year(part: Part, match: re.Match[str]) -> bool:
+    """Jan-20 and 20Q1 are dates, but 20-Jan may be a day, and K120 or 27年1月 anything."""
+    if part.kind == "Q":
+        coded = re.fullmatch(r"[^q]\d{3}", match[0])
+        return not coded and "年" not in match[0] and any(map(str.isalpha, match["part"]))
+    return part.kind == "M" and match.start("part") == 0 and not re.search(r"\d", match["part"])

@@ -16,10 +16,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import platformdirs
 
 from pymc_cycle.atomic import replacing
 from pymc_cycle.data.dates import parse_date
-from pymc_cycle.data.frequency import fill_gaps, to_periods
+from pymc_cycle.data.frequency import fill_gaps
+from pymc_cycle.data.settling import to_periods
 from pymc_cycle.errors import CycleWarning, InputError
 
 BASE_URL = "https://ec.europa.eu/eurostat/api/dissemination"
@@ -75,7 +77,9 @@ def eurostat_gdp(
     country = {"GR": "EL", "GB": "UK"}.get(country.upper(), country.upper())
     query = urllib.parse.urlencode({"format": "JSON", "lang": "EN", **_FILTERS, "geo": country})
     url = f"{base_url.rstrip('/')}/statistics/1.0/data/namq_10_gdp?{query}"
-    folder = Path(cache_dir) if cache_dir else _default_cache()
+    folder = platformdirs.user_cache_path("pymc-cycle", appauthor=False)
+    if cache_dir:
+        folder = Path(os.path.expanduser(cache_dir))  # noqa: PTH111 (Path's own raises on "~x")
     copy = folder / f"gdp-{country}-{hashlib.sha256(url.encode()).hexdigest()[:12]}.json"
     cached, saved = None, 0.0
     with contextlib.suppress(OSError, InputError):  # A missing or damaged copy is replaced.
@@ -95,11 +99,6 @@ def eurostat_gdp(
     return series
 
 
-def _default_cache() -> Path:
-    root = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-    return (Path(root) if root else Path.home() / ".cache") / "pymc-cycle"
-
-
 def _download(url: str, timeout: float, country: str) -> bytes:
     deadline, body = time.monotonic() + timeout, b""
     try:
@@ -110,10 +109,7 @@ def _download(url: str, timeout: float, country: str) -> bytes:
                 if time.monotonic() > deadline:
                     raise TimeoutError
     except urllib.error.HTTPError as error:
-        error.close()
-        if error.code in (400, 404):
-            raise _unknown(country) from error
-        raise InputError(f"Eurostat answered with HTTP {error.code}. Try again later.") from error
+        raise _refused(error, country) from error
     except (OSError, http.client.HTTPException) as error:
         reason = getattr(error, "reason", error)
         cause = f"no answer in {timeout:g} s" if isinstance(reason, TimeoutError) else reason
@@ -122,6 +118,24 @@ def _download(url: str, timeout: float, country: str) -> bytes:
             "or download namq_10_gdp elsewhere and open it with read_series."
         ) from error
     return body
+
+
+def _refused(error: urllib.error.HTTPError, country: str) -> InputError:
+    """Pass on Eurostat's own words, and blame the country only if they do."""
+    said = ""
+    with error, contextlib.suppress(OSError, http.client.HTTPException):
+        said = error.read1(1 << 14).decode(errors="replace")
+    labels = re.findall(r'"(?:label|message)"\s*:\s*"((?:[^"\\]|\\.)*)"', said)
+    said = " ".join((" ".join(labels) or re.sub(r"<[^>]*>|[{}]", " ", said)).split())[:300]
+    answer = f"Eurostat answered with HTTP {error.code}" + (f": {said!r}." if said else ".")
+    if error.code not in (400, 404):
+        return InputError(f"{answer} Try again later.")
+    if re.search(rf"(?i:\bgeo\b)|\b{country}\b", said):
+        return InputError(f"{answer} {_unknown(country)}")
+    return InputError(
+        f"{answer} The service or its table may have changed, or base_url may be wrong. "
+        "Download namq_10_gdp in a browser and open it with read_series."
+    )
 
 
 def _unknown(country: str) -> InputError:

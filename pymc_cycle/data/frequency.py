@@ -1,15 +1,13 @@
 """Turn dates into a regular monthly, quarterly or annual index."""
 
-import warnings
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from pymc_cycle.advice import Either, Option, Phrase
-from pymc_cycle.data.dates import Stamp
-from pymc_cycle.errors import CycleWarning, InputError
+from pymc_cycle.data.dates import Note, Stamp
+from pymc_cycle.errors import InputError
 
 MAX_OBSERVATIONS = 20_000
 MONTHS_IN = {"M": 1, "Q": 3, "Y": 12}
@@ -44,7 +42,7 @@ def frequency_of(stamps: Sequence[Stamp]) -> str | None:
     kind = stamps[0].kind
     if kind in "YQ":
         return kind
-    distinct = sorted(set(stamps))
+    distinct = sorted({stamp._replace(note=Note.NONE) for stamp in stamps})
     steps = np.diff(month_numbers(distinct))
     if not len(steps):
         return "M"
@@ -69,107 +67,19 @@ def spacing_error(stamps: Sequence[Stamp]) -> InputError:
     if 180 <= usual <= 185:
         word = "half-yearly"
     odd = int(np.argmax(np.abs(steps - usual))) if word == "irregular" else 0
+    found = f"The dates are {word} ({', '.join(days[odd : odd + 3])}, ...)."
+    if word == "irregular" and usual > 25:  # Averaging would only hide a wrong date.
+        return InputError(f"{found} Give each value a month, quarter or year of its own.")
     target, rule = ("annual", "YS") if word == "half-yearly" else ("monthly", "MS")
     return InputError(
         Phrase(
-            f"The dates are {word} ({', '.join(days[odd : odd + 3])}, ...). Only monthly, quarterly "
-            "and annual data are modelled. To average it, read the file with ",
+            f"{found} Only monthly, quarterly and annual data are modelled. To average them, "
+            "read the file with ",
             Option("resample", target),
-            Either(f', or call y.resample("{rule}").mean() on a Series'),
+            Either(f', or call y.resample("{rule}").mean() on a pandas Series'),
             ".",
         )
     )
-
-
-def settle_dates(stamps: Sequence[Stamp], dayfirst: bool | None = None) -> list[Stamp]:
-    """Decide once, for a whole column, what 01/02/2020 and two-digit years mean."""
-    _check_century(stamps)
-    open_ = [s for s in stamps if s.kind == "?"]
-    if not open_:
-        return list(stamps)
-    readings = {
-        False: [s._replace(kind="D") for s in open_],
-        True: [s._replace(kind="D", month=s.day, day=s.month) for s in open_],
-    }
-    possible = [
-        first
-        for first, days in readings.items()
-        if dayfirst in (None, first) and all(s.month <= 12 for s in days)
-    ]
-    if not possible:
-        bad = next(s for s in open_ if (s.day if dayfirst else s.month) > 12)
-        denied = Phrase("deny ", Option("dayfirst", dayfirst))
-        raise InputError(
-            Phrase(
-                "The dates ",
-                "mix day-first and month-first" if dayfirst is None else denied,
-                f": see {bad.month:02}/{bad.day:02}/{bad.year}. Correct them, or write them as "
-                "YYYY-MM-DD.",
-            )
-        )
-    unlike = next((s for s in open_ if s.month != s.day), None)
-    if len(possible) == 2 and unlike:
-        # The first of each month over several years cannot be the first days of each January.
-        several_years = len({s.year for s in open_}) > 1
-        possible = [f for f in possible if several_years and frequency_of(readings[f])]
-        annual = [frequency_of(readings[f]) for f in possible] == ["Y", "Y"]
-        if len(possible) != 1 and not annual:
-            raise InputError(
-                Phrase(
-                    f"The date {unlike.month:02}/{unlike.day:02}/{unlike.year} may have the day or "
-                    "the month first, and no other date settles it. Read the file with ",
-                    Option("dayfirst", True),
-                    " or ",
-                    Option("dayfirst", False),
-                    ".",
-                )
-            )
-    settled = iter(readings[possible[0]])
-    return [next(settled) if s.kind == "?" else s for s in stamps]
-
-
-def _check_century(stamps: Sequence[Stamp]) -> None:
-    years = [s.year for s in stamps if s.short_year]
-    if any(abs(a - b) == 99 for a, b in pairwise(years)):
-        raise InputError(
-            "The years have two digits, and their centuries cannot be told. "
-            "Write the years with four digits."
-        )
-    if years:
-        warnings.warn(
-            f"The years have two digits and were read as {min(years)} to {max(years)}. "
-            "If that is wrong, write them with four digits.",
-            CycleWarning,
-            stacklevel=2,
-        )
-
-
-def to_periods(stamps: Sequence[Stamp]) -> pd.PeriodIndex:
-    """One period for each date."""
-    stamps = settle_dates(stamps)
-    if len({s.kind for s in stamps}) > 1:
-        raise InputError(
-            "The index mixes years, quarters, months or days. Keep the dates of one frequency."
-        )
-    freq = frequency_of(stamps)
-    if freq is None:
-        raise spacing_error(stamps)
-    return periods_of(month_numbers(stamps), freq)
-
-
-def datetimes_to_periods(index: pd.DatetimeIndex) -> pd.PeriodIndex:
-    """The period that holds each timestamp, by its local date."""
-    offset = index.freq
-    index = index.tz_localize(None)
-    if isinstance(offset, pd.offsets.QuarterEnd | pd.offsets.QuarterBegin) and offset.n == 1:
-        last = offset.startingMonth - isinstance(offset, pd.offsets.QuarterBegin)
-        if last % 3:  # These quarters straddle the calendar's.
-            return index.to_period(f"Q-{_MONTH_CODES[last - 1]}")
-    dates = zip(index.year, index.month, index.day, strict=True)
-    return to_periods([Stamp("D", *date) for date in dates])
-
-
-_MONTH_CODES = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()  # noqa: SIM905
 
 
 def fill_gaps(series: pd.Series) -> pd.Series:

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pymc_cycle.data.coerce import regular_series
+from pymc_cycle.data.coerce import Rows, series_and_rows
+from pymc_cycle.data.dates import YEARS
 from pymc_cycle.data.frequency import periods_per_year
 from pymc_cycle.data.spans import bounds, covered
 from pymc_cycle.errors import InputError
@@ -25,10 +26,13 @@ class Observations:
         excluded values are still present.
     excluded : numpy.ndarray
         True at the dates that the model must not learn from.
+    rows : Rows, optional
+        The order and labels that the user gave, which regressors are matched to.
     """
 
     series: pd.Series
     excluded: np.ndarray
+    rows: Rows | None = None
 
     @property
     def values(self) -> np.ndarray:
@@ -47,7 +51,7 @@ class Observations:
 
     @property
     def dated(self) -> bool:
-        """Whether the index holds dates."""
+        """Whether the index is a PeriodIndex."""
         return isinstance(self.index, pd.PeriodIndex)
 
     @property
@@ -57,8 +61,8 @@ class Observations:
 
     @property
     def calendar(self) -> bool:
-        """Whether the length of a year is known."""
-        return self.dated
+        """Whether the length of a year is known: the index holds dates, or whole years."""
+        return self.dated or (int(self.index[0]) in YEARS and int(self.index[-1]) in YEARS)
 
     @property
     def year(self) -> int:
@@ -100,12 +104,13 @@ def prepare(y: Any, exclude: Any = None) -> Observations:
     """Check a series and put it on a regular index.
 
     Dates are sorted, skipped dates become gaps and empty ends are trimmed. An index of whole
-    numbers is undated, even if they look like years: use a PeriodIndex for annual data.
+    years stays an index of whole numbers, and counts as annual.
 
     Parameters
     ----------
-    y : Series, one-column DataFrame, list, array or Observations
-        Monthly, quarterly, annual or undated values.
+    y : Series, DataFrame, list, array or Observations
+        Monthly, quarterly, annual or undated values. A frame, from pandas or polars, has one
+        column of values, and may have one of dates.
     exclude : date, range or list of these, optional
         Dates to treat as missing. A range is "2020Q2:2021Q2", a slice or a (start, end) tuple,
         and includes both ends. A coarser date such as "2020" covers all its periods. An undated
@@ -118,10 +123,10 @@ def prepare(y: Any, exclude: Any = None) -> Observations:
     if isinstance(y, Observations):
         if exclude is None:
             return y
-        observations = Observations(y.series, y.excluded | covered(y.index, exclude))
+        observations = Observations(y.series, y.excluded | covered(y.index, exclude), y.rows)
     else:
-        series = regular_series(y)
-        observations = Observations(series, covered(series.index, exclude))
+        series, rows = series_and_rows(y)
+        observations = Observations(series, covered(series.index, exclude), rows)
     values = observations.values
     usable = values[~np.isnan(values)]
     if len(usable) < MIN_OBSERVATIONS:

@@ -1,6 +1,7 @@
 """Find the observations that a user's dates and ranges of dates name."""
 
 import datetime
+import re
 from collections.abc import Iterable
 from numbers import Integral
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pymc_cycle.data.dates import parse_date
+from pymc_cycle.data.dates import Stamp, parse_date
 from pymc_cycle.data.frequency import MONTHS_IN, periods_per_year
 from pymc_cycle.errors import InputError
 
@@ -18,7 +19,7 @@ def bounds(index: pd.Index, date: Any) -> tuple[int, int]:
     if not isinstance(index, pd.PeriodIndex):
         position = _label(index, date) - int(index[0])
         return position, position
-    period = _period(index, date)
+    period = period_of(index, date)
     origin = index[0].ordinal
     first, last = (period.asfreq(index.freq, how).ordinal - origin for how in ("start", "end"))
     return first, last
@@ -29,17 +30,23 @@ def _label(index: pd.Index, label: Any) -> int:
     if whole or (isinstance(label, str) and label.strip().removeprefix("-").isdecimal()):
         return int(label)
     raise InputError(
-        f"The series has no dates, so {label!r} names no observation. Give a whole number from "
+        f"The index has no dates, only whole numbers, so {label!r} names no observation. "
+        "Give one from "
         f"{index[0]} to {index[-1]}, or give the series a PeriodIndex."
     )
 
 
-def _period(index: pd.PeriodIndex, date: Any) -> pd.Period:
+def period_of(index: pd.PeriodIndex, date: Any) -> pd.Period:
+    """The year, quarter, month or day that ``date`` names, in the calendar of ``index``."""
     if isinstance(date, pd.Period):
         return date
     if isinstance(date, datetime.date | np.datetime64) and not pd.isna(date):
         return pd.Timestamp(date).tz_localize(None).to_period("D")
-    stamp = parse_date(str(date).strip()) if isinstance(date, str | Integral) else None
+    stamp = date if isinstance(date, Stamp) else None
+    if isinstance(date, str | Integral) and not isinstance(date, bool):
+        text = str(date).strip()
+        early = index.freqstr[0] == "Y" and re.fullmatch("[0-9]{3,4}", text)
+        stamp = Stamp(kind="Y", year=int(text)) if early else parse_date(text)
     if stamp is None or stamp.kind not in "YQMD":
         raise InputError(
             f'{date!r} is not a date that can be read one way. Write it like "2020", "2020Q2", '
@@ -48,7 +55,7 @@ def _period(index: pd.PeriodIndex, date: Any) -> pd.Period:
     # Years and quarters follow the series' own fiscal year, as its labels do.
     year_end = index.freqstr.partition("-")[2] or "DEC"
     if stamp.kind == "Y":
-        return pd.Period(str(stamp.year), freq=f"Y-{year_end}")
+        return pd.Period(ordinal=stamp.year - 1970, freq=f"Y-{year_end}")
     if stamp.kind == "Q":
         quarter = stamp.month // MONTHS_IN["Q"] + 1
         year_end = year_end if periods_per_year(index) == 4 else "DEC"

@@ -12,6 +12,7 @@ import pandas as pd
 from pymc_cycle.advice import Either, Phrase, message_of
 from pymc_cycle.checks import whole_number
 from pymc_cycle.data.coerce import regular_series
+from pymc_cycle.data.frames import as_pandas, by_date
 from pymc_cycle.data.series import Observations, prepare
 from pymc_cycle.data.spans import covered
 from pymc_cycle.errors import InputError
@@ -130,8 +131,10 @@ def _samples(
 
 
 def _columns(y: Any, failures: list[Failure]) -> list[pd.Series]:
+    y = as_pandas(y)
     if not isinstance(y, pd.DataFrame):
         return [y.series.mask(y.excluded) if isinstance(y, Observations) else regular_series(y)]
+    y = by_date(y)
     names = [str(name) or "y" for name in y.columns]
     if not names:
         raise InputError("The table has no columns. Give one column for each series.")

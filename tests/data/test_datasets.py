@@ -92,7 +92,17 @@ def test_cache(server, tmp_path):
 @pytest.mark.parametrize(
     ("status", "body", "message"),
     [
-        (400, "{}", "Check the code"),
+        (
+            400,
+            '{"error": [{"label": "INVALID_QUERY_DIMENSION_VALUE: GEO=PL"}]}',
+            "GEO=PL.*the code",
+        ),
+        (
+            400,
+            '{"error": {"label": "UNIT=CLV_PCH_SM is not allowed"}}',
+            "not allowed(?!.*the code)",
+        ),
+        (404, "<h1>No such page</h1>", "HTTP 404: 'No such page'.*base_url"),
         (200, json.dumps(ANSWER | {"value": {}}), "Check the code"),
         (500, "", "HTTP 500"),
         (200, "<html>", "not the quarterly series"),
@@ -105,6 +115,14 @@ def test_failures_are_explained_and_not_cached(server, tmp_path, status, body, m
     with pytest.raises(InputError, match=message):
         server.get(timeout=30 if status else 0.2)
     assert not list(tmp_path.iterdir())
+
+
+def test_the_cache_folder_may_start_at_home(server, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    server.get(cache_dir="~/x")
+    assert [path.parent for path in tmp_path.rglob("*.json")] == [tmp_path / "home" / "x"]
 
 
 def test_offline(server):

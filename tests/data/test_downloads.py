@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from pymc_cycle.data.reading import read_series, read_table
-from pymc_cycle.errors import CycleWarning, InputError
+from pymc_cycle.errors import InputError
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*trending level", "ignore:Workbook contains no")
+pytestmark = pytest.mark.filterwarnings("ignore:Workbook contains no")
 
 
 @pytest.fixture
@@ -50,8 +50,7 @@ def test_growth_agrees_with_the_published_rates(shared, layouts):
     raw = pd.read_csv(shared / "data" / "us_gdpc1_yoy.csv")
     y = read_series(layouts / "fred_DATE_GDPC1.csv", growth="yoy")
     check(y.round(4), raw["period"], raw["value"], "Q")
-    with pytest.warns(CycleWarning, match="trending level"):
-        read_series(layouts / "fred_DATE_GDPC1.csv")
+    assert read_series(layouts / "fred_DATE_GDPC1.csv").min() > 1000  # Levels, with no warning.
 
 
 def test_daily(layouts):
@@ -115,7 +114,7 @@ def test_eurostat_tsv(layouts):
 
 def test_eurostat_xlsx(layouts):
     path = layouts / "eurostat_databrowser_time_in_columns.xlsx"
-    raw = pd.read_excel(path, "Sheet 1", skiprows=8, index_col=0, na_values=":")
+    raw = pd.read_excel(path, "Sheet 1", skiprows=8, index_col=0, na_values=":", engine="openpyxl")
     check_wide(read_table(path), raw.filter(regex=r"^\d{4}$").loc[:"Kosovo*"], "Y")
 
 

@@ -5,30 +5,50 @@ import io
 import warnings
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
+from babel.dates import format_date
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pymc_cycle.data.reading import read_series
 from pymc_cycle.errors import CycleWarning, InputError
+from tests.data import saving
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(trending level|was read as a value)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(was read as a value|day numbers)")
 
 DAYS = [
     lambda p: [p.start_time.strftime("%Y-%m-%d")],
     lambda p: [p.end_time.strftime("%d.%m.%Y")],
     lambda p: [p.end_time.strftime("%m/%d/%Y")],
     lambda p: [p.start_time.strftime("%d/%m/%Y")],
+    lambda p: [str((p.start_time - pd.Timestamp("1899-12-30")).days)],
+    lambda p: [f"{p.year + (p.start_time.month - 1) / 12:.3f}".rstrip("0").rstrip(".")],
 ]
+LANGUAGES = ["de", "fr", "pl", "sv", "fi", "cs", "hu", "tr", "ru", "el", "ja", "zh", "ko"]
+
+
+def in_words(pattern, language):
+    return lambda p: [format_date(p.start_time.date(), pattern, locale=language)]
+
+
 SPELLINGS = {
-    "Y": [lambda p: [str(p)], *DAYS],
+    "Y": [
+        lambda p: [str(p)],
+        lambda p: [f"{p.year}/{(p.year + 1) % 100:02}"],
+        lambda p: [f"{p.year}JJ00"],
+        lambda p: [f"{p.year}年"],
+        *DAYS,
+    ],
     "Q": [
         lambda p: [str(p)],
         lambda p: [f"{p.year}-T{p.quarter}"],
         lambda p: [f"Q{p.quarter} {p.year}"],
         lambda p: [str(p.year), f"Q{p.quarter}"],
+        lambda p: [f"{p.year}{p.quarter}"],
+        lambda p: [f"{p.year}.{p.quarter}"],
+        lambda p: [f"{p.year}.{p.quarter}/4"],
+        lambda p: [f"{p.year}/{p.month - 2:2}-{p.month:2}."],
         *DAYS,
     ],
     "M": [
@@ -37,6 +57,7 @@ SPELLINGS = {
         lambda p: [p.strftime("%Y%m")],
         lambda p: [p.strftime("%b %Y")],
         lambda p: [str(p.year), str(p.month)],
+        lambda p: [str(round(p.year + p.month / 100, 2))],
         *DAYS,
     ],
 }
@@ -52,7 +73,7 @@ def downloads(draw):
     """The bytes of a file, a name in it, and the series of that name."""
     rng = np.random.default_rng(draw(st.integers(0, 2**16)))
     freq, n = draw(one_of(*"YQM")), draw(st.integers(14, 30))
-    index = pd.period_range(f"{draw(st.integers(1950, 2010))}-01", periods=n + 5, freq=freq)
+    index = pd.period_range(f"{draw(st.integers(1965, 2010))}-01", periods=n + 5, freq=freq)
     index = index[draw(st.integers(0, 5)) :][:n]
     names = draw(st.lists(one_of(*NAMES), min_size=1, max_size=3, unique=True))
     centre, spread = draw(one_of((0, 5), (2000, 20), (200_000, 2000), (0, 3e6)))
@@ -70,6 +91,9 @@ def downloads(draw):
         return text + (flag if rng.random() < 0.3 else "")
 
     spell = draw(one_of(*SPELLINGS[freq]))
+    if freq != "Y" and draw(one_of(False, False, True)):
+        patterns = ("QQQQ y", "y QQQ") if freq == "Q" else ("LLLL y", "y MMM")
+        spell = in_words(draw(one_of(*patterns)), draw(one_of(*LANGUAGES)))
     lines = [(spell(p), [cell(v) for v in row]) for p, row in zip(index, values, strict=True)]
     lines = lines[:: draw(one_of(1, -1))]
     heading = ["Year", "Month" if freq == "M" else "Quarter"]
@@ -83,6 +107,8 @@ def downloads(draw):
         rows.insert(0, [draw(one_of("geo", "who")), *heading, draw(one_of("OBS_VALUE", "gdp"))])
     else:
         rows = [heading + names] + [date + row for date, row in lines]
+        if code := draw(one_of("", "", "5", "%")):
+            rows.insert(1, [""] * len(heading) + [code] * len(names))
     if shape == "wide":
         rows = [list(row) for row in zip(*rows, strict=True)]
     titles = [["Gross domestic product; 2015=100"], ["Last updated", "2024-03-23"], []]
@@ -95,17 +121,14 @@ def downloads(draw):
 
 @st.composite
 def saved(draw, rows):
-    delimiter = draw(one_of(",", ";", "\t", ",", ";", "xlsx"))
-    if delimiter == "xlsx":
-        book, file = openpyxl.Workbook(), io.BytesIO()
-        for row in rows:
-            book.active.append(row)
-        book.save(file)
-        return file.getvalue()
+    delimiter = draw(one_of(*",;\t" * 3, saving.xlsx, saving.xls, saving.ods))
+    if callable(delimiter):
+        return delimiter(rows)
     text = io.StringIO()
     quoting, ending = draw(one_of(csv.QUOTE_MINIMAL, csv.QUOTE_ALL)), draw(one_of("\n", "\r\n"))
     csv.writer(text, delimiter=delimiter, quoting=quoting, lineterminator=ending).writerows(rows)
-    return text.getvalue().encode(draw(one_of("utf-8", "utf-8-sig", "utf-16", "cp1252")))
+    western = ["cp1252"] if max(text.getvalue()) <= "ÿ" else []
+    return text.getvalue().encode(draw(one_of("utf-8", "utf-8-sig", "utf-16", *western)))
 
 
 @pytest.fixture(scope="module")
@@ -119,6 +142,7 @@ def test_a_series_reads_back(path, download):
     data, name, expected = download
     path.write_bytes(data)
     series = read_series(path, name)
+    assert series.name in (name, "gdp", "download")
     assert series.index.equals(expected.index)
     np.testing.assert_array_equal(series, expected)
 

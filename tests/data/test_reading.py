@@ -195,6 +195,19 @@ def test_names_survive_their_encoding(write, name, encoding):
     assert read_series(write(f"d;{name} / 2019;1 / 2020;2", encoding)).name == name
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("工业增加值", "gbk"),
+        ("鉱工業生産指数", "cp932"),
+        ("국내총생산", "cp949"),
+        ("ВВП", "cp1251"),
+    ],
+)
+def test_a_name_can_be_selected_in_any_script(write, name, encoding):
+    assert read_series(write(f"d;{name} / 2019;1 / 2020;2", encoding), name).name == name
+
+
 def test_a_stray_byte_does_not_garble_utf8(write):
     path = write("Rok;Miesiąc;Wartość usług / 2020;1;5 / 2020;2;6 / ")
     path.write_bytes(path.read_bytes() + b"Donn\xe9es")

@@ -70,7 +70,7 @@ def test_undated_containers(wrap):
     assert list(observations.future_index(2)) == [20, 21]
 
 
-def test_whole_numbers_are_labels_even_if_they_look_like_years():
+def test_whole_years_are_named_by_their_labels():
     observations = prepare(pd.Series(X, range(1990, 2014)), exclude=[(1991, 1992), "2000"])
     assert (observations.dated, observations.name) == (False, "y")
     assert np.flatnonzero(observations.excluded).tolist() == [1, 2, 10]

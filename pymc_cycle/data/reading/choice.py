@@ -2,14 +2,16 @@
 
 import difflib
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
 from pymc_cycle.advice import Option, Phrase
-from pymc_cycle.data.dates import fold, parse_date
+from pymc_cycle.data.dates import parse_date
+from pymc_cycle.data.names import fold
 from pymc_cycle.data.reading.columns import Candidate
 from pymc_cycle.data.reading.grid import quote
-from pymc_cycle.data.reading.words import says
+from pymc_cycle.data.reading.headings import CODE, HEADING
+from pymc_cycle.data.words import says
 from pymc_cycle.errors import InputError
 
 _SHOWN = 40
@@ -22,28 +24,48 @@ def name_series(candidates: list[Candidate], fallback: str) -> None:
     for candidate in candidates:
         for source, label in list(candidate.labels.items()):
             if _PACKED.fullmatch(label):
-                codes = {f"{source}.{k}": code for k, code in enumerate(label.split(","))}
-                candidate.labels = codes | candidate.labels
+                parts = {f"{source}.{k}": code for k, code in enumerate(label.split(","))}
+                candidate.labels = parts | candidate.labels
     filled = [c for c in candidates if not c.empty]
-    sources: list[str] = []
-    names: list[tuple[str, ...]] = [()] * len(filled)
-    for source in dict.fromkeys(source for c in filled for source in c.labels):
-        longer = [(*n, c.labels.get(source, "")) for n, c in zip(names, filled, strict=True)]
-        if len(set(longer)) > len(set(names)):
-            sources.append(source)
-            names = longer
-        if len(set(names)) == len(filled):
-            break
-    seen: Counter[str] = Counter()
+    every = list(dict.fromkeys(source for c in filled for source in c.labels))
+    sources = _telling(filled, [s for s in every if not s.startswith(CODE)])
+    namesakes = defaultdict(list)
     for candidate in sorted(candidates, key=lambda c: c.empty):
         name = ", ".join(filter(None, (candidate.labels.get(source) for source in sources)))
-        name = " ".join((name or _lone_name(candidate) or fallback).split())
-        seen[name] += 1
-        candidate.name = name if seen[name] == 1 else f"{name} #{seen[name]}"
+        namesakes[" ".join((name or _lone_name(candidate) or fallback).split())].append(candidate)
+    seen: Counter[str] = Counter()
+    for shared, group in namesakes.items():
+        # A code joins a name only where nothing else tells two series apart.
+        codes = _telling(
+            [c for c in group if not c.empty], [s for s in every if s.startswith(CODE)]
+        )
+        for candidate in group:
+            name = ", ".join(filter(None, [shared, *map(candidate.labels.get, codes)]))
+            seen[name] += 1
+            candidate.name = name if seen[name] == 1 else f"{name} #{seen[name]}"
+
+
+def _telling(candidates: list[Candidate], sources: list[str]) -> list[str]:
+    """The first sources whose labels together tell the series apart."""
+    telling, count = [], 1
+    names: list[tuple[str, ...]] = [()] * len(candidates)
+    for source in sources:
+        if count >= len(candidates):
+            break
+        longer = [(*n, c.labels.get(source, "")) for n, c in zip(names, candidates, strict=True)]
+        if len(set(longer)) > count:
+            telling.append(source)
+            names, count = longer, len(set(longer))
+    return telling
+
+
+def _varying(candidates: list[Candidate]) -> list[str]:
+    sources = dict.fromkeys(source for c in candidates for source in c.labels)
+    return [s for s in sources if len({c.labels.get(s) for c in candidates}) > 1]
 
 
 def _lone_name(candidate: Candidate) -> str:
-    heading = candidate.labels.get("\nheading 0", "")
+    heading = candidate.labels.get(f"{HEADING} 0", "")
     if heading and not says(heading, "value"):
         return heading
     telling = [
@@ -63,8 +85,10 @@ def matching(candidates: list[Candidate], terms: Sequence[str]) -> list[Candidat
             names = {fold(c.name): c.name for c in candidates[:5000]}
             near = [names[n] for n in difflib.get_close_matches(fold(term), names, 1, 0.75)]
             hint = f" Did you mean {quote(near[0])}?" if near else ""
+            if not term.isascii() and not near and not all(map(str.isascii, names)):
+                hint = Phrase(" If the names below are garbled, set ", Option("encoding"), ".")
             raise InputError(
-                Phrase(f"No series matches {quote(term)}.{hint} ", _choices(candidates))
+                Phrase(f"No series matches {quote(term)}.", hint, " ", _choices(candidates))
             )
         chosen = [c for c in chosen if id(c) in hits]
     wanted = " and ".join(map(quote, terms))
@@ -72,15 +96,28 @@ def matching(candidates: list[Candidate], terms: Sequence[str]) -> list[Candidat
         raise InputError(Phrase(f"No one series matches {wanted} at once. ", _choices(candidates)))
     if all(c.empty for c in chosen):
         raise InputError(Phrase(f"The series {wanted} has no values. ", _choices(candidates)))
-    return [c for c in chosen if not c.empty]
+    return _main(chosen)
+
+
+def _main(candidates: list[Candidate]) -> list[Candidate]:
+    filled = [c for c in candidates if not c.empty]
+    return [c for c in filled if not c.extra] or filled
 
 
 def pick(candidates: list[Candidate], terms: Sequence[str]) -> Candidate:
     """The one series that the terms name."""
     chosen = matching(candidates, terms)
+    for term in terms:
+        # "Total" may head the values of all, and be the age group of one.
+        varying = _varying(chosen)
+        exact = [c for c in chosen if fold(term) in (fold(c.labels.get(s, "")) for s in varying)]
+        chosen = exact or chosen
     if len(chosen) > 1:
         which = f" that match {' and '.join(map(quote, terms))}" if terms else ""
-        raise InputError(Phrase(f"The file holds {len(chosen)} series{which}. ", _choices(chosen)))
+        headings = [source.partition("\n")[0] for source in _varying(chosen[:_SHOWN])]
+        differ = " and ".join(map(quote, list(dict.fromkeys(filter(None, headings)))[:3]))
+        found = f"The file holds {len(chosen)} series{which}" + (differ and f", by {differ}")
+        raise InputError(Phrase(f"{found}. ", _choices(chosen)))
     return chosen[0]
 
 
@@ -107,10 +144,9 @@ def _matches(candidates: list[Candidate], term: str) -> list[Candidate]:
 
 
 def _choices(candidates: list[Candidate]) -> str:
-    filled = [c for c in candidates if not c.empty]
+    filled = _main(candidates)
     shown = filled[:_SHOWN]
-    sources = dict.fromkeys(source for c in shown for source in c.labels)
-    varying = [s for s in sources if len({c.labels.get(s) for c in shown}) > 1]
+    varying = _varying(shown)
     lines = []
     for candidate in shown:
         labels = (candidate.labels.get(source, "") for source in varying)

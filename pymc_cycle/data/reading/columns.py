@@ -1,18 +1,17 @@
 """List the series that a table holds, without reading their values yet."""
 
-import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import islice
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from itertools import islice, pairwise
 
-from pymc_cycle.data.dates import Stamp, parse_part
+from pymc_cycle.data.dates import Part, Stamp, numbered_part, parse_part
 from pymc_cycle.data.reading.grid import Grid, quote
 from pymc_cycle.data.reading.groups import split_rows
-from pymc_cycle.data.reading.headings import headings_of, nearest_heading
+from pymc_cycle.data.reading.headings import HEADING, headings_of, nearest_heading
 from pymc_cycle.data.reading.numbers import is_missing, looks_numeric, proven_marks
-from pymc_cycle.data.reading.timeline import Timeline, read_timeline
-from pymc_cycle.data.reading.words import CALENDAR, says
+from pymc_cycle.data.reading.timeline import Timeline, dates_in, read_timeline
+from pymc_cycle.data.words import CALENDAR, says
 from pymc_cycle.errors import InputError
 
 
@@ -35,25 +34,24 @@ class Table:
 class Candidate:
     """One series: some rows of a value column, or of one column for each month or quarter.
 
-    ``labels`` maps a source, such as a heading row or a key column, to its text.
+    ``labels`` maps a source, such as a heading row or a key column, to its text. ``keys`` are
+    the cells that make a row this series' own. An ``extra`` one is read only when asked for.
     """
 
     table: Table
     rows: Sequence[int]
-    columns: dict[int, tuple[str, int] | None]
+    columns: dict[int, Part | None]
     labels: dict[str, str]
     name: str = ""
+    keys: dict[int, str] = field(default_factory=dict)
+    extra: bool = False
 
     def cells(self) -> Iterator[tuple[Stamp, str, int, int]]:
         """The date, text, row and column of each cell."""
-        for j, part in self.columns.items():
-            column = self.table.grid.columns[j]
-            for i in self.rows:
-                stamp = self.table.timeline.stamps[i]
-                if part:
-                    month = part[1] if part[0] == "M" else 3 * part[1] - 2
-                    stamp = stamp._replace(kind=part[0], month=month)
-                yield stamp, column[i], i, j
+        for i in self.rows:
+            stamp = self.table.timeline.stamps[i]
+            for j, part in self.columns.items():
+                yield part.of(stamp) if part else stamp, self.table.grid.columns[j][i], i, j
 
     @cached_property
     def empty(self) -> bool:
@@ -87,16 +85,22 @@ def list_series(grid: Grid, date_column: int) -> list[Candidate]:
     described = [j for j in steady if j not in values and not says(heading[j], "attribute")]
     blank = [j for j in others if content[j] == "nothing" and heading[j] and not named]
     headings = headings_of(grid, rows[0], date_column, values)
-    _check_headed(grid, rows, headings)
-    table = Table(grid, timeline, values)
-    series = _by_column(timeline, headings | {j: [heading[j]] for j in blank})
+    check_headed(grid, rows, {j: list(names.values()) for j, names in headings.items()})
+    table = Table(grid=grid, timeline=timeline, values=values)
+    headings |= {j: {f"{HEADING} 0": heading[j]} for j in blank}
+    parts = _parts_of_years(timeline, headings)
     found = []
     for group in groups:
         labels = {f"{heading[j]}\n{j}": text[j][group[0]] for j in described}
-        members = [rows[k] for k in group]
-        for columns, names in series:
-            own = {f"\nheading {k}": name for k, name in enumerate(names)}
-            found.append(Candidate(table, members, columns, own | labels | {"\nsheet": grid.sheet}))
+        labels["\nsheet"] = grid.sheet
+        own = {
+            j: text[j][group[0]] for j in described if j in keys or says(heading[j], "dimension")
+        }
+        series = partial(Candidate, table=table, rows=[rows[k] for k in group], keys=own)
+        if parts:
+            found.append(series(columns=dict(parts), labels=dict(labels)))
+        for j, names in headings.items():
+            found.append(series(columns={j: None}, labels=names | labels, extra=bool(parts)))
     return found
 
 
@@ -111,18 +115,29 @@ def _is_bookkeeping(grid: Grid, heading: str, cells: list[str]) -> bool:
     """Row numbers, the year beside a full date, the number of decimals and the like."""
     if grid.turned or not all(cell.isdecimal() and len(cell) < 10 for cell in cells if cell):
         return False
+    if says(heading, "counter") and says(heading, "code") and "" not in cells:
+        return all(int(a) < int(b) for a, b in pairwise(cells))
     if says(heading, "counter"):
         return any(cells == [str(k + start) for k in range(len(cells))] for start in (0, 1))
+    if says(heading, "time"):  # "Data" is a date in Polish and Italian, but values in English.
+        return bool(dates_in([heading, *cells])) or len(set(cells)) <= 12 or _counts(cells)
     return says(heading, "attribute", *CALENDAR)
 
 
-def _check_headed(grid: Grid, rows: list[int], headings: dict[int, list[str]]) -> None:
+def _counts(cells: list[str]) -> bool:
+    numbers = sorted({int(cell) for cell in cells if cell})
+    return numbers[-1] - numbers[0] < len(numbers)
+
+
+def check_headed(grid: Grid, rows: list[int], headings: dict[int, list[str]]) -> None:
     """An unquoted 1,5 in a comma-separated file spills into a column that has no heading."""
     if grid.delimiter not in (",", " ") or grid.turned:
         return
     for j, names in headings.items():
         if not any(names) and any(headings.get(j - 1, [])):
-            i = next(i for i in rows if grid.columns[j][i])
+            i = next((i for i in rows if grid.columns[j][i]), None)
+            if i is None:
+                continue
             raise InputError(
                 f"The cell {quote(grid.columns[j][i])} at {grid.where(i, j)} has no heading, so "
                 f"a number may have been split at its {quote(grid.delimiter)}. Put such numbers "
@@ -130,17 +145,17 @@ def _check_headed(grid: Grid, rows: list[int], headings: dict[int, list[str]]) -
             )
 
 
-def _by_column(
-    timeline: Timeline, headings: dict[int, list[str]]
-) -> list[tuple[dict[int, tuple[str, int] | None], list[str]]]:
-    """One series for each column, or one for all if rows are years and columns their parts."""
-    if all(stamp.kind == "Y" for stamp in timeline.stamps.values()):
-        parts = {j: parse_part(names[0]) for j, names in headings.items() if names}
+def _parts_of_years(timeline: Timeline, headings: dict[int, dict[str, str]]) -> dict[int, Part]:
+    """The columns that are the months or the quarters, if the rows are years."""
+    if any(stamp.kind != "Y" for stamp in timeline.stamps.values()):
+        return {}
+    for source in dict.fromkeys(source for names in headings.values() for source in names):
+        line = {j: names.get(source, "") for j, names in headings.items()}
+        numbered = [cell for cell in line.values() if numbered_part(cell, "M") or cell.isdecimal()]
         for kind, count in (("M", 12), ("Q", 4)):
-            columns = {j: part for j, part in parts.items() if part and part[0] == kind}
-            rest = [names[0] for j, names in headings.items() if names and not parts[j]]
-            if len(set(columns.values())) == len(columns) == count and all(
-                says(name, "total") or re.match("half", name, re.I) for name in rest
-            ):
-                return [(dict(columns), [])]
-    return [({j: None}, names) for j, names in headings.items()]
+            # Bare numbers, as in I, II, III, IV, must count the parts of a year and no more.
+            read = partial(numbered_part, kind=kind) if len(numbered) == count else parse_part
+            parts = {j: p for j, cell in line.items() if (p := read(cell)) and p.kind == kind}
+            if len(set(parts.values())) == len(parts) == count:
+                return dict(sorted(parts.items()))
+    return {}

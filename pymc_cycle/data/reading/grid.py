@@ -1,5 +1,7 @@
 """A rectangle of text cells that remembers where each came from."""
 
+import datetime
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
@@ -53,6 +55,17 @@ class Grid:
             columns=[self.columns[j] for j in columns],
             column_numbers=[self.column_numbers[j] for j in columns],
         )
+
+
+def cell_text(value: object) -> str:
+    """A cell of a workbook or a Stata file as text."""
+    if value is None:
+        return ""
+    if isinstance(value, datetime.date):
+        return value.isoformat().removesuffix("T00:00:00")
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return Exact(repr(value).removesuffix(".0"))
+    return sys.intern(str(value).strip())
 
 
 def make_grid(rows: Iterable[tuple[int, list[str]]], sheet: str, delimiter: str = "") -> Grid:

@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from functools import reduce
 
-from pymc_cycle.data.dates import Stamp, fold, parse_date
+from pymc_cycle.data.dates import Stamp, parse_date
+from pymc_cycle.data.names import fold
 from pymc_cycle.data.reading.grid import fill_forward
-from pymc_cycle.data.reading.words import CALENDAR, says
+from pymc_cycle.data.words import CALENDAR, says
 
 
 def split_rows(
@@ -47,6 +49,15 @@ def split_rows(
         if needed:
             groups, repeats, cells[j] = finer, left, column
             keys.add(j)
+    # A column that only describes a series, such as its region or regime, may change on the way.
+    for j in sorted(keys, key=lambda j: (len(set(cells[j])), -j)):
+        countries = [k for k in cells if says(headings[k], "country")]
+        describes = says(headings[j], "region") and countries and j not in countries
+        if describes or not says(headings[j], "dimension"):
+            coarser = reduce(_refine, (cells[k] for k in keys - {j}), [0] * len(stamps))
+            if _repeats(stamps, coarser) == repeats:
+                groups = coarser
+                keys.remove(j)
     members: dict[int, list[int]] = {}
     for position, group in enumerate(groups):
         members.setdefault(group, []).append(position)

@@ -1,18 +1,25 @@
 """Find where the dates are, and turn each table so that they run down one column."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from pymc_cycle.data.dates import parse_date, parse_part
+from pymc_cycle.data.dates import Stamp, parse_date, parse_part
 from pymc_cycle.data.reading.grid import Grid
 from pymc_cycle.data.reading.numbers import is_missing, is_number
-from pymc_cycle.data.reading.words import CALENDAR, says
+from pymc_cycle.data.reading.timeline import dates_in
+from pymc_cycle.data.words import CALENDAR, says
 from pymc_cycle.errors import InputError
 
 # How far from the top and the left edge the dates are looked for.
-_REACH = 200
+REACH = 200
+_STEPS = (1, 3, 6, 12, -1, -3, -6, -12)
+_LABELLED = (
+    re.compile(r"(?P<label>.+?)[ _]*(?<!\d)(?P<date>\d{4}\S*)"),
+    re.compile(r"(?P<date>\d{4}[^\s_]*)[ _]+(?P<label>.+)"),
+)
 
 
 @dataclass(frozen=True)
@@ -36,16 +43,39 @@ class Axis:
 
 def find_tables(grid: Grid) -> list[tuple[Grid, int]]:
     """Each table of a grid, with dates running down, and the position of its date column."""
-    down = [axis for j, cells in enumerate(grid.columns[:_REACH]) if (axis := _axis(cells, j))]
+    down = [axis for j, cells in enumerate(grid.columns[:REACH]) if (axis := _axis(cells, j))]
     best = max(down, key=lambda axis: axis.rank, default=None)
     # A few dates may be those of a title block, above the row that dates the table.
-    depth = min(best.first if best and best.distinct > 5 else _REACH, len(grid.row_numbers))
+    depth = min(best.first if best and best.distinct > 5 else REACH, len(grid.row_numbers))
     across = next((axis for i in range(depth) if (axis := _axis(grid.row(i), i))), None)
     if across and (best is None or not best.rank[1] or _outweighs(across, best)):
         return [_turn(grid, across)]
     if best is None:
-        return []
+        split = _labels_apart(grid)
+        return find_tables(split) if split else []
     return _side_by_side(grid, down, best)
+
+
+def _labels_apart(grid: Grid) -> Grid | None:
+    """Make two rows of headings such as "Volume change 2015K1": the dates, and the labels."""
+    for i in range(min(REACH, len(grid.row_numbers))):
+        row = grid.row(i)
+        for pattern in _LABELLED:
+            matches = {j: pattern.fullmatch(cell) for j, cell in enumerate(row) if len(cell) < 300}
+            pairs = {
+                j: (m["date"], m["label"])
+                for j, m in matches.items()
+                if m and parse_date(m["date"])
+            }
+            if len({date for date, _ in pairs.values()}) >= 3:
+                columns = [
+                    (*pairs.get(j, (row[j], "")), *cells[i + 1 :])
+                    for j, cells in enumerate(grid.columns)
+                ]
+                numbers = [grid.row_numbers[i], *grid.row_numbers[i:]]
+                split = replace(grid, columns=columns, row_numbers=numbers)
+                return split if _axis(split.row(0), 0) else None
+    return None
 
 
 def _outweighs(across: Axis, down: Axis) -> bool:
@@ -58,14 +88,17 @@ def _outweighs(across: Axis, down: Axis) -> bool:
 def _axis(cells: Sequence[str], position: int) -> Axis | None:
     filled = [cell for cell in cells if cell]
     sample = filled[:: len(filled) // 40 + 1] + filled[:8]
-    if not any(map(parse_date, sample)):
+    # Dates such as 20151 show only in a run.
+    if not any(map(parse_date, sample)) and not dates_in(filled[:8] + sorted(set(filled))[:40]):
         return None
-    stamps = {cell: stamp for cell in set(filled) if (stamp := parse_date(cell))}
-    dated = [i for i, cell in enumerate(cells) if cell in stamps]
-    while len(dated) > 1 and _dates_a_title(cells, dated[0], dated[1]):
-        del dated[0]
-    stamps = {cells[i]: stamps[cells[i]] for i in dated}
-    inside = [c for c in cells[dated[0] : dated[-1] + 1] if c and c not in stamps]
+    stamps = dates_in(cells)
+    dated = list(stamps)
+    if not dated:
+        return None
+    while len(dated) > 1 and _dates_a_title(stamps, dated[0], dated[1]):
+        del stamps[dated.pop(0)]
+    written = {cells[i] for i in dated}
+    inside = [c for c in cells[dated[0] : dated[-1] + 1] if c and c not in written]
     if sum(parse_part(cell) is None for cell in inside) > len(dated):
         return None
     # A row of units may lie between the heading and the dates.
@@ -73,25 +106,30 @@ def _axis(cells: Sequence[str], position: int) -> Axis | None:
     heading = next((cell for cell in above if says(cell, *CALENDAR)), above[0])
     distinct = set(stamps.values())
     alike = max(Counter(stamp.kind for stamp in distinct).values())
-    continued = any(map(parse_part, cells[dated[0] + 1 : dated[0] + 2]))
-    if alike < 2 and not continued and not says(heading, "year"):
+    if alike < 2 and not says(heading, "year"):
         return None
-    bare = 2 * sum(map(is_number, stamps)) > len(stamps)
+    bare = 2 * sum(map(is_number, written)) > len(written)
     if bare and not says(heading, *CALENDAR):
         # Unlike values that happen to lie near 2000, dates follow one another and fill the line.
         months = {12 * s.year + s.month for s in distinct}
-        linked = sum(any(m + step in months for step in (1, 3, 12, -1, -3, -12)) for m in months)
-        others = sum(is_number(cell) for cell in filled if cell not in stamps)
+        linked = sum(any(m + step in months for step in _STEPS) for m in months)
+        others = sum(is_number(cell) for cell in filled if cell not in written)
         if linked < 0.8 * len(months) or others > len(dated) / 4:
             return None
     days = any(stamp.kind in "D?" for stamp in distinct)
-    return Axis(position, dated[0], heading, len(distinct), bare, days)
+    return Axis(
+        position=position,
+        first=dated[0],
+        heading=heading,
+        distinct=len(distinct),
+        bare=bare,
+        days=days,
+    )
 
 
-def _dates_a_title(cells: Sequence[str], i: int, following: int) -> bool:
+def _dates_a_title(stamps: dict[int, Stamp], i: int, following: int) -> bool:
     """A day such as "last updated", set apart from the years, quarters or months after it."""
-    own, other = (parse_date(cells[k]) for k in (i, following))
-    return bool(following > i + 1 and own and other and own.kind in "D?" and other.kind not in "D?")
+    return following > i + 1 and stamps[i].kind in "D?" and stamps[following].kind not in "D?"
 
 
 def _turn(grid: Grid, header: Axis) -> tuple[Grid, int]:
@@ -121,7 +159,8 @@ def _turn(grid: Grid, header: Axis) -> tuple[Grid, int]:
 def _labels_first(grid: Grid) -> Grid:
     """Labels to the right of the values belong above them, once the table is turned."""
     dates = grid.columns[0]
-    end = max(i for i, cell in enumerate(dates) if parse_date(cell)) + 1
+    dated = dates_in(dates)
+    first, end = min(dated), max(dated) + 1
     labels = [
         i
         for i in range(end, len(dates))
@@ -129,7 +168,6 @@ def _labels_first(grid: Grid) -> Grid:
     ]
     if not labels:
         return grid
-    first = next(i for i, cell in enumerate(dates) if parse_date(cell))
     order = [*range(first), *labels, *sorted(set(range(first, len(dates))) - set(labels))]
     return replace(
         grid,

@@ -1,13 +1,29 @@
 """The options that settle what a file leaves open."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral
+from typing import Any
 
+import pandas as pd
+
+from pymc_cycle.advice import Option, Phrase
+from pymc_cycle.data.spans import period_of
 from pymc_cycle.errors import InputError
 
 FREQUENCIES = {"monthly": "M", "quarterly": "Q", "annual": "Y"}
+WAY_OUT = Phrase(
+    "If the values stand in one column or row, one for each period, name it and date it with ",
+    Option("column"),
+    ", ",
+    Option("first_date"),
+    " and ",
+    Option("frequency"),
+    ".",
+)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Options:
     """See :func:`read_series`."""
 
@@ -15,10 +31,15 @@ class Options:
     dayfirst: bool | None
     decimal: str | None
     duplicates: str | None
+    encoding: str | None
+    column: str | int | None
+    first_date: Any
+    frequency: str | None
 
     def __post_init__(self) -> None:
         allowed: dict[str, tuple[object, ...]] = {
             "resample": tuple(FREQUENCIES),
+            "frequency": tuple(FREQUENCIES),
             "dayfirst": (True, False),
             "decimal": (".", ","),
             "duplicates": ("first", "last", "mean"),
@@ -29,3 +50,29 @@ class Options:
                 raise InputError(
                     f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}."
                 )
+        if isinstance(self.column, bool) or not isinstance(self.column, str | Integral | None):
+            raise InputError(f"column must be a heading or a number, not {self.column!r}.")
+        for name in ("column", "frequency"):
+            if getattr(self, name) is not None and self.first_date is None:
+                needed = Option("first_date", "1995Q1")
+                raise InputError(
+                    Phrase(Option(name), " needs the oldest value's date, as in ", needed, ".")
+                )
+
+    @cached_property
+    def first_period(self) -> pd.Period | None:
+        """``first_date`` at ``frequency``, or at the frequency that its writing shows."""
+        if self.first_date is None:
+            return None
+        period = period_of(pd.PeriodIndex([], freq="Y"), self.first_date)
+        freq = FREQUENCIES.get(self.frequency or "")
+        # 1995 and 1995-01 may as well be the start of a series of quarters.
+        if freq is None and period.freqstr[0] not in ("MQY" if self.column is None else "Q"):
+            raise InputError(
+                Phrase(
+                    f"{self.first_date!r} does not show how far apart the values are. Add ",
+                    Option("frequency", "monthly"),
+                    ', "quarterly" or "annual".',
+                )
+            )
+        return period.asfreq(freq or period.freqstr[0], "start")

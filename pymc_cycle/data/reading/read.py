@@ -1,27 +1,32 @@
 """The public readers."""
 
 import os
+import traceback
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from pymc_cycle.advice import Option, Phrase, message_of
+from pymc_cycle.data.dates import YEARS
 from pymc_cycle.data.growth import check_growth, growth_rates
+from pymc_cycle.data.names import fold
 from pymc_cycle.data.reading.assemble import assemble
+from pymc_cycle.data.reading.by_hand import named_series
 from pymc_cycle.data.reading.choice import matching, name_series, pick
 from pymc_cycle.data.reading.columns import Candidate, list_series
+from pymc_cycle.data.reading.encoding import decode
 from pymc_cycle.data.reading.files import load_grids
 from pymc_cycle.data.reading.grid import quote
-from pymc_cycle.data.reading.layout import find_tables
-from pymc_cycle.data.reading.options import Options
-from pymc_cycle.data.screening import warn_if_trending
-from pymc_cycle.data.series import Observations
+from pymc_cycle.data.reading.layout import REACH, find_tables
+from pymc_cycle.data.reading.options import WAY_OUT, Options
 from pymc_cycle.data.spans import between
-from pymc_cycle.errors import InputError
+from pymc_cycle.errors import CycleWarning, InputError
 
 
 def read_series(
@@ -36,8 +41,11 @@ def read_series(
     decimal: str | None = None,
     duplicates: str | None = None,
     encoding: str | None = None,
+    column: str | int | None = None,
+    first_date: Any = None,
+    frequency: str | None = None,
 ) -> pd.Series:
-    """Read one series from a CSV, TSV or xlsx file, as it was downloaded.
+    """Read one series from a CSV, TSV, xlsx, xls, ods or Stata file, as it was downloaded.
 
     Parameters
     ----------
@@ -60,6 +68,14 @@ def read_series(
         What to keep when a date has different values. By default that is an error.
     encoding : str, optional
         The text encoding, if labels come out garbled.
+    column : str or int, optional
+        For a layout that is not understood: the heading of the values, or the number of their
+        column from 1. They are dated by counting from ``first_date``; ``select`` names the sheet.
+    first_date : date, optional
+        The date of the oldest value. Without ``column``, it settles dates that the file leaves
+        open, such as fiscal years.
+    frequency : {"monthly", "quarterly", "annual"}, optional
+        How far apart the values of ``column`` are.
 
     Returns
     -------
@@ -75,14 +91,28 @@ def read_series(
     --------
     >>> y = read_series("namq_10_gdp.csv", select="Poland", growth="yoy")  # doctest: +SKIP
     """
-    options = Options(resample, dayfirst, decimal, duplicates)
+    options = Options(
+        resample=resample,
+        dayfirst=dayfirst,
+        decimal=decimal,
+        duplicates=duplicates,
+        encoding=encoding,
+        column=column,
+        first_date=first_date,
+        frequency=frequency,
+    )
     check_growth(growth)
     terms = _terms(select)
     with _reading(path) as file:
-        series = assemble(pick(_candidates(file, encoding), terms), options)
+        candidates = _candidates(file, terms, options)
+        series = assemble(pick(candidates, terms if column is None else []), options)
         series = between(growth_rates(series, growth), start, end)
-    if growth is None:
-        warn_if_trending(Observations(series, np.zeros(len(series), dtype=bool)))
+    if series.index[0].year < YEARS[0] and series.isna().mean() > 0.5:
+        found = (
+            f"{quote(series.name)} starts in the year {series.index[0].year} and is mostly gaps."
+        )
+        advice = Phrase(" To leave out the early years, set ", Option("start"), ".")
+        warnings.warn(CycleWarning(Phrase(found, advice)), stacklevel=2)
     return series
 
 
@@ -98,6 +128,9 @@ def read_table(
     decimal: str | None = None,
     duplicates: str | None = None,
     encoding: str | None = None,
+    column: str | int | None = None,
+    first_date: Any = None,
+    frequency: str | None = None,
 ) -> pd.DataFrame:
     """Read several series of one frequency from a file.
 
@@ -110,25 +143,38 @@ def read_table(
         it matches, and may itself be a list of terms that must all match.
     growth, start, end, resample, dayfirst, decimal, duplicates, encoding
         As in :func:`read_series`.
+    column, first_date, frequency
+        As in :func:`read_series`, for a table of one series.
 
     Returns
     -------
     pandas.DataFrame
         One column for each series, on one PeriodIndex, with NaN where a series has no value.
     """
-    options = Options(resample, dayfirst, decimal, duplicates)
+    options = Options(
+        resample=resample,
+        dayfirst=dayfirst,
+        decimal=decimal,
+        duplicates=duplicates,
+        encoding=encoding,
+        column=column,
+        first_date=first_date,
+        frequency=frequency,
+    )
     check_growth(growth)
     items = select if isinstance(select, list | tuple) and select else [select]
     selections = [_terms(item) for item in items]
     with _reading(path) as file:
-        candidates = _candidates(file, encoding)
+        candidates = _candidates(file, [term for terms in selections for term in terms], options)
+        selections = selections if column is None else [[]]
         chosen = {c.name: c for terms in selections for c in matching(candidates, terms)}
         columns = {name: growth_rates(assemble(c, options), growth) for name, c in chosen.items()}
         examples = {series.index.freqstr: name for name, series in columns.items()}
         if len(examples) > 1:
             raise InputError(
                 Phrase(
-                    f"The series {' and '.join(map(quote, examples.values()))} differ in frequency. "
+                    f"The series {' and '.join(map(quote, examples.values()))} differ in "
+                    "frequency. "
                     "Choose some with ",
                     Option("select"),
                     ", or set ",
@@ -161,19 +207,39 @@ def _reading(path: Any) -> Iterator[Path]:
         yield Path(os.path.expanduser(path))  # noqa: PTH111 (Path's own raises on "~name.csv")
     except InputError as error:
         raise InputError(Phrase(f"{os.fspath(path)}: ", message_of(error))) from error.__cause__
+    except MemoryError as error:
+        traceback.clear_frames(error.__traceback__)  # They hold what was read so far.
+        raise InputError(
+            f"{os.fspath(path)}: There is not enough memory to read the file. Download or save "
+            "only the series you need, or allow the process more memory."
+        ) from None
 
 
-def _candidates(path: Path, encoding: str | None) -> list[Candidate]:
-    grids = load_grids(path, encoding)
+def _candidates(path: Path, terms: list[str], options: Options) -> list[Candidate]:
+    grids = load_grids(path, partial(decode, encoding=options.encoding, terms=terms))
     if not any(grid.columns for grid in grids):
         raise InputError("The file is empty. Download or save it again.")
-    tables = [table for grid in grids for table in find_tables(grid)]
-    if not tables:
+    if options.column is not None:
+        named = named_series(grids, terms, options)
+        return [replace(named, name=named.name or path.stem)]
+    dated, candidates = False, []
+    sheets = {fold(grid.sheet) for grid in grids} & set(map(fold, terms))
+    for grid in grids:
+        try:
+            for table in find_tables(grid):
+                dated = True
+                candidates += list_series(*table)
+        except InputError:
+            if not sheets or fold(grid.sheet) in sheets:  # Another sheet's fault is no matter.
+                raise
+    if not dated:
         raise InputError(
-            "No column or row of dates was found. Write the dates like 2020, 2020-Q1, 2020-01 "
-            "or 2020-01-31 (not as day numbers like 43861), with the values beside or below them."
+            Phrase(
+                f"No column or row of dates was found in the first {REACH} columns and {REACH} "
+                "rows. Write the dates like 2020, 2020-Q1, 2020-01 or 2020-01-31. ",
+                WAY_OUT,
+            )
         )
-    candidates = [candidate for table in tables for candidate in list_series(*table)]
     if all(candidate.empty for candidate in candidates):
         raise InputError(
             "The file has dates but no numbers beside or below them. Check that it holds the "

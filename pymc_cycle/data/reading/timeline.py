@@ -5,10 +5,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pymc_cycle.data.dates import ROMAN, Stamp, parse_date, parse_part
+from pymc_cycle.data.date_columns import read_dates
+from pymc_cycle.data.dates import Stamp, numbered_part, parse_part
 from pymc_cycle.data.reading.grid import Grid
 from pymc_cycle.data.reading.numbers import is_number
-from pymc_cycle.data.reading.words import says
+from pymc_cycle.data.words import CALENDAR, says
 
 
 @dataclass(frozen=True)
@@ -24,14 +25,20 @@ class Timeline:
     strays: list[int]
 
 
+def dates_in(cells: Sequence[str]) -> dict[int, Stamp]:
+    """The dates of a row or column, read in the light of its heading."""
+    words = (cell for cell in cells[:60] if cell[:1].isalpha())
+    return read_dates(cells, next((cell for cell in words if says(cell, *CALENDAR)), ""))
+
+
 def read_timeline(grid: Grid, column: int) -> Timeline:
     """Date the rows by ``column``, and by the month, quarter or day columns that go with it."""
     cells = grid.columns[column]
-    stamps = {i: stamp for i, cell in enumerate(cells) if (stamp := parse_date(cell))}
+    stamps = dates_in(cells)
     _drop_dated_titles(grid, stamps, column)
     columns = [column]
     part = None
-    if all(stamp.kind == "Y" for stamp in stamps.values()):
+    if stamps and all(stamp.kind == "Y" for stamp in stamps.values()):
         part = _part_column(grid, stamps, column)
     if part:
         columns.append(part[0])
@@ -40,8 +47,6 @@ def read_timeline(grid: Grid, column: int) -> Timeline:
         if day is not None and part[1] == "M":
             columns.append(day)
             stamps = _add_days(stamps, grid.columns[day])
-    else:
-        stamps = _inherit_years(cells, stamps)
     first, last = min(stamps, default=0), max(stamps, default=0)
     strays = [
         i
@@ -54,6 +59,9 @@ def read_timeline(grid: Grid, column: int) -> Timeline:
 def _drop_dated_titles(grid: Grid, stamps: dict[int, Stamp], column: int) -> None:
     """A date that stands apart, above or below the table and without a number, is a note."""
     cells = grid.columns[column]
+    for i in [i for i in stamps if cells[i] == "1"][:1]:  # Not the year 1, if it numbers columns.
+        if grid.row(i) == [str(j) for j in range(1, len(grid.columns) + 1)]:
+            del stamps[i]
     for step in (1, -1):
         for i in list(stamps)[::step][:-1]:
             others = (cell for j, cell in enumerate(grid.row(i)) if j != column)
@@ -81,8 +89,8 @@ def _part_column(grid: Grid, years: dict[int, Stamp], column: int) -> tuple[int,
             continue
         headings = cells[max(first - 3, 0) : first]
         for kind, role in (("M", "month"), ("Q", "quarter")):
-            numbers = {_part(cell, kind) for cell in distinct} - {None}
-            spelled = sum((parse_part(cell) or "-")[0] == kind for cell in distinct)
+            numbers = {numbered_part(cell, kind) for cell in distinct} - {None}
+            spelled = sum(part.kind == kind for part in map(parse_part, distinct) if part)
             named = any(says(heading, role) for heading in headings)
             # Without a heading that says so, bare numbers must fill the year and repeat it.
             fills = (
@@ -96,29 +104,16 @@ def _part_column(grid: Grid, years: dict[int, Stamp], column: int) -> tuple[int,
     return (min(found)[1], min(found)[0]) if found else None
 
 
-def _part(cell: str, kind: str) -> tuple[str, int] | None:
-    if spelled := parse_part(cell):
-        return spelled
-    digits = re.fullmatch(r"([0-9]{1,2})(?:[.,]0*)?", cell)
-    number = int(digits[1]) if digits else ROMAN.get(cell.lower(), 0)
-    return (kind, number) if 1 <= number <= (12 if kind == "M" else 4) else None
-
-
-def _within(year: Stamp, part: tuple[str, int]) -> Stamp:
-    kind, number = part
-    return year._replace(kind=kind, month=number if kind == "M" else 3 * number - 2, day=1)
-
-
 def _join(
     cells: Sequence[str], parts: Sequence[str], kind: str, years: dict[int, Stamp]
 ) -> dict[int, Stamp]:
     """Year and part in two columns. A year may be written only on its first row."""
     stamps, year = {}, None
-    known = {cell: _part(cell, kind) for cell in set(parts)}
+    known = {cell: numbered_part(cell, kind) for cell in set(parts)}
     for i, cell in enumerate(cells):
         year = years.get(i) if cell else year
         if year and (part := known[parts[i]]):
-            stamps[i] = _within(year, part)
+            stamps[i] = part.of(year)
         elif year and cell and (not parts[i] or says(parts[i], "total")):
             stamps[i] = year
     return stamps
@@ -135,22 +130,11 @@ def _add_days(stamps: dict[int, Stamp], days: Sequence[str]) -> dict[int, Stamp]
     return dated
 
 
-def _inherit_years(cells: Sequence[str], stamps: dict[int, Stamp]) -> dict[int, Stamp]:
-    """One column that reads "2020 Q1", "Q2", "Q3"."""
-    dated, year = {}, None
-    for i, cell in enumerate(cells):
-        if i in stamps:
-            dated[i] = year = stamps[i]
-        elif year and (part := parse_part(cell)):
-            dated[i] = _within(year, part)
-    return dated
-
-
 def _is_stray(cells: list[str], inside: bool) -> bool:
     text = " ".join(cells)
     if inside:
         return not says(text, "total")
-    if any(map(parse_part, cells)) or any(_part(cell, "M") for cell in cells[1:]):
+    if any(map(parse_part, cells)) or any(numbered_part(cell, "M") for cell in cells[1:]):
         return True
     if re.match(r"(?:18|19|20)\d\d[^=]*$", text) and not says(text, "total"):
         return True

@@ -6,6 +6,7 @@ import warnings
 import numpy as np
 
 from pymc_cycle.advice import Option, Phrase
+from pymc_cycle.data.names import fold
 from pymc_cycle.data.reading.columns import Candidate
 from pymc_cycle.data.reading.grid import quote
 from pymc_cycle.data.reading.numbers import is_missing, is_number, parse_number, proven_marks
@@ -48,7 +49,10 @@ def read_values(candidate: Candidate, decimal: str | None) -> np.ndarray:
 def _check_strays(candidate: Candidate) -> None:
     grid, timeline = candidate.table.grid, candidate.table.timeline
     for i in timeline.strays:
-        if any(is_number(grid.columns[j][i]) for j in candidate.columns):
+        if not any(is_number(grid.columns[j][i]) for j in candidate.columns):
+            continue
+        keys = ((fold(grid.columns[j][i]), fold(own)) for j, own in candidate.keys.items())
+        if all(key.rstrip(".") in ("", own.rstrip(".")) for key, own in keys):
             text = " ".join(grid.columns[j][i] for j in timeline.columns).strip()
             raise InputError(
                 f"{quote(text)} at {grid.where(i, timeline.columns[0])} is not a date, but has "
@@ -78,8 +82,8 @@ def _decimal_mark(candidate: Candidate) -> str:
     _, text, i, j = open_[0]
     raise InputError(
         Phrase(
-            f"{quote(text)} at {grid.where(i, j)} may hold a decimal mark or a thousands separator, "
-            "and no other number tells which. Give ",
+            f"{quote(text)} at {grid.where(i, j)} may hold a decimal mark or a thousands "
+            "separator, and no other number tells which. Give ",
             Option("decimal", "."),
             " or ",
             Option("decimal", ","),

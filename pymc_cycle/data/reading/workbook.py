@@ -1,13 +1,15 @@
-"""The sheets of an xlsx workbook as grids."""
+"""The sheets of an xlsx workbook as grids.
 
-import datetime
+openpyxl reads them, since calamine does not tell which cells are shown as percentages.
+"""
+
 import io
 import re
 import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from pymc_cycle.data.reading.grid import Exact, Grid, check_cells, make_grid
+from pymc_cycle.data.reading.grid import Grid, cell_text, check_cells, make_grid
 from pymc_cycle.errors import InputError
 
 _LITERAL = re.compile(r'"[^"]*"|\\.')
@@ -25,7 +27,7 @@ def workbook_grids(data: bytes) -> list[Grid]:
             sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
             seen = [0]
             return [make_grid(_rows(sheet, seen), sheet.title) for sheet in sheets]
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise.
         raise InputError(
@@ -44,12 +46,7 @@ def _rows(sheet: Any, seen: list[int]) -> Iterator[tuple[int, list[str]]]:
 
 def _text(cell: Any) -> str:
     value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, datetime.date):
-        return value.isoformat()[:10]
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        if "%" in _LITERAL.sub("", cell.number_format or ""):
-            value = float(f"{100 * value:.15g}")  # What the sheet shows, as its CSV would.
-        return Exact(repr(value).removesuffix(".0"))
-    return str(value).strip()
+    number = isinstance(value, int | float) and not isinstance(value, bool)
+    if number and "%" in _LITERAL.sub("", cell.number_format or ""):
+        value = float(f"{100 * value:.15g}")  # What the sheet shows, as its CSV would.
+    return cell_text(value)

@@ -172,7 +172,7 @@ def specify(
         data=data,
         regressors=pd.DataFrame(index=data.index)
         if regressors is None
-        else align(regressors, data.index),
+        else align(regressors, data),
         cycles=len(elements(priors, "lam")),
         priors=replace(priors, scale=priors.scale or float(np.nanstd(data.values, ddof=1))),
         ar_order=whole_number("ar_order", ar_order, 1),

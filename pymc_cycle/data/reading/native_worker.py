@@ -1,0 +1,86 @@
+"""Run as a script by `native`: a file's bytes in, one JSON line for each sheet and row out.
+
+It imports nothing from the package, so that it starts quickly.
+"""
+
+import contextlib
+import datetime
+import io
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+Sheet = tuple[str, int, Iterable[Iterable[Any]]]  # Its name, its count of cells and its rows.
+
+
+def spreadsheet(data: bytes, memory: int) -> Iterator[Sheet]:
+    import python_calamine as calamine
+
+    def rows(sheet: Any) -> Iterator[list]:
+        yield from sheet.to_python(skip_empty_area=False)
+
+    _allow_only(memory)
+    book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+    for about in book.sheets_metadata:
+        shown = about.visible == calamine.SheetVisibleEnum.Visible
+        if shown and about.typ == calamine.SheetTypeEnum.WorkSheet:
+            sheet = book.get_sheet_by_name(about.name)
+            yield about.name, (sheet.total_height + 1) * (sheet.total_width + 1), rows(sheet)
+
+
+def stata(data: bytes, memory: int) -> Iterator[Sheet]:
+    import pandas as pd
+
+    def cells(name: str) -> Iterator[Any]:
+        yield name
+        column = table[name]
+        # Through text, a float32 2.1 stays 2.1.
+        values = map(float, map(str, column.to_numpy())) if column.dtype.kind == "f" else column
+        yield from ("" if gap else x for x, gap in zip(values, column.isna(), strict=True))
+
+    _allow_only(memory)
+    try:
+        table = pd.read_stata(io.BytesIO(data))
+    except ValueError:  # Two codes share a label, which pandas refuses.
+        table = pd.read_stata(io.BytesIO(data), convert_categoricals=False)
+    yield "", table.size, zip(*map(cells, table.columns), strict=True)
+
+
+def _allow_only(memory: int) -> None:
+    """Let the process grow by this many bytes at most, where the system can enforce that."""
+    with contextlib.suppress(ImportError, OSError, ValueError):
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+        soft, hard = resource.getrlimit(resource.RLIMIT_AS)
+        if soft == resource.RLIM_INFINITY or soft > used + memory:
+            resource.setrlimit(resource.RLIMIT_AS, (used + memory, hard))
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, datetime.date):
+        return value.isoformat().removesuffix("T00:00:00")
+    return str(value)
+
+
+def main(parser: str, memory: str, max_cells: str, max_bytes: str) -> None:
+    """Stop just past either limit, which the reader then reports."""
+    sheets = {"spreadsheet": spreadsheet, "stata": stata}[parser]
+    cells = size = 0
+    for name, count, rows in sheets(sys.stdin.buffer.read(), int(memory)):
+        cells += count
+        sys.stdout.buffer.write(json.dumps({"sheet": name, "cells": cells}).encode() + b"\n")
+        if cells > int(max_cells):
+            return
+        for row in rows:
+            line = json.dumps(list(row), default=_text, separators=(",", ":")).encode() + b"\n"
+            size += sys.stdout.buffer.write(line[: int(max_bytes) + 1 - size])
+            if size > int(max_bytes):
+                return
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
