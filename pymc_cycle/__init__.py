@@ -19,10 +19,12 @@ _HOMES = {
     "fit.loading": ("load",),
     "fit.paper": ("CycleModel",),
     "fit.results": ("CycleFit",),
-    "models.families": ("Gamma", "HalfNormal", "Normal", "ScaledBeta"),
+    "fit.trend_cycle": ("TrendCycleModel",),
+    "models.families": ("Gamma", "HalfNormal", "LogNormal", "Normal", "ScaledBeta"),
     "models.paper.distribution": ("StochasticCycle",),
     "models.paper.priors": ("Priors",),
     "models.paper.simulation": ("simulate",),
+    "models.trend_cycle.priors": ("TrendCyclePriors",),
     "sampling.block_metropolis": ("BlockMetropolis",),
     "sampling.conjugate": ("ConjugatePrecision",),
     "sampling.tempered": ("TemperedMetropolis",),
@@ -40,11 +42,13 @@ if TYPE_CHECKING:
     from pymc_cycle.fit.loading import load
     from pymc_cycle.fit.paper import CycleModel
     from pymc_cycle.fit.results import CycleFit
-    from pymc_cycle.models.families import Gamma, HalfNormal, Normal, ScaledBeta
+    from pymc_cycle.fit.trend_cycle import TrendCycleModel
+    from pymc_cycle.models.families import Gamma, HalfNormal, LogNormal, Normal, ScaledBeta
     from pymc_cycle.models.paper import theory
     from pymc_cycle.models.paper.distribution import StochasticCycle
     from pymc_cycle.models.paper.priors import Priors
     from pymc_cycle.models.paper.simulation import simulate
+    from pymc_cycle.models.trend_cycle.priors import TrendCyclePriors
     from pymc_cycle.sampling.block_metropolis import BlockMetropolis
     from pymc_cycle.sampling.conjugate import ConjugatePrecision
     from pymc_cycle.sampling.tempered import TemperedMetropolis
@@ -59,11 +63,14 @@ __all__ = [
     "Gamma",
     "HalfNormal",
     "InputError",
+    "LogNormal",
     "Normal",
     "Priors",
     "ScaledBeta",
     "StochasticCycle",
     "TemperedMetropolis",
+    "TrendCycleModel",
+    "TrendCyclePriors",
     "backtest",
     "compare_samplers",
     "datasets",

@@ -98,6 +98,7 @@ _define_operator("fdiv", operator.truediv)
 
 splat = _unary(lambda builder, x: x)
 rint = _llvm_function("rint")
+sqrt = _llvm_function("sqrt")
 absolute = _llvm_function("fabs")
 # A NaN in the second argument comes through.
 maximum = _binary(lambda builder, x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y))

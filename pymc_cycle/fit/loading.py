@@ -2,7 +2,7 @@
 
 from os import PathLike
 
-from pymc_cycle.fit import paper, storage  # noqa: F401 (importing a model makes its kind known)
+from pymc_cycle.fit import paper, storage, trend_cycle  # noqa: F401 (makes their kinds known)
 from pymc_cycle.fit.model import Model
 from pymc_cycle.fit.results import CycleFit
 

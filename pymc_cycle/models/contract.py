@@ -20,6 +20,8 @@ from pymc_cycle.models.paths import Process
 # Draws by variable name, with the draws on the leading axes.
 Values = dict[str, np.ndarray]
 KINDS: dict[str, type["Specification"]] = {}
+# The attribute of a fit's statistics with the log Bayes factor against `without_cycles`.
+CYCLE_EVIDENCE = "log_bayes_factor"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -131,6 +133,10 @@ class Specification(ABC):
         ``prior`` holds draws of the kernel's parameters, before any limit of the kernel's.
         """
         return 0.0, 0.0
+
+    def without_cycles(self) -> Self | None:
+        """The model that each fit is weighed against, if its findings need that."""
+        return None
 
     # 3. The PyMC distribution.
 

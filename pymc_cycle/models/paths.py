@@ -27,6 +27,8 @@ class Paths:
     lead_in: np.ndarray
     parts: dict[str, np.ndarray]
     states: dict[str, np.ndarray] = field(default_factory=dict)
+    # One-sided paths only: the cycles a date before, as seen from each date.
+    earlier: np.ndarray | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

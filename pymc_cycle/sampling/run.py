@@ -13,6 +13,7 @@ from pymc_cycle.checks import RandomSeed, resolve_seed, whole_number
 from pymc_cycle.compat import inference_data
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.contract import Specification, Values
+from pymc_cycle.sampling.bayes_factor import cycle_evidence
 from pymc_cycle.sampling.convergence import MIN_CHAINS
 from pymc_cycle.sampling.cores import resolve_cores
 from pymc_cycle.sampling.problem import convergence_of, density_of, posterior_of
@@ -84,6 +85,7 @@ def run_sampler(
         from pymc_cycle.sampling.through_pymc import sample_with_pymc  # PyMC is slow to import
 
         groups = sample_with_pymc(spec, model, sampler, **work, **options)
+    groups["sample_stats"].attrs |= cycle_evidence(spec, seed)
     observed = xr.Dataset({"y": ("time", spec.data.values)}, {"time": spec.coords()["time"]})
     run = Run(sampler=sampler, random_seed=seed, sweeps=sweeps, seconds=time.perf_counter() - start)
     return inference_data(groups | {"observed_data": observed}), run

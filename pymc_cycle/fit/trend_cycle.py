@@ -1,0 +1,76 @@
+"""`TrendCycleModel`: a series as a trend, cycles, seasonals and noise."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pymc_cycle.data.series import prepare
+from pymc_cycle.fit.model import Model
+from pymc_cycle.models.trend_cycle.priors import TrendCyclePriors
+from pymc_cycle.models.trend_cycle.specification import specify
+
+
+class TrendCycleModel(Model, kind="trend-cycle"):
+    """A series as a trend, irregular cycles, seasonals and noise, each with its own shocks.
+
+    The cycles are those of Harvey and Trimbur (2003). Unlike those of `CycleModel` they have no
+    mean amplitude, and die out without shocks.
+
+    Parameters
+    ----------
+    y : Series, one-column DataFrame, array or list
+        Levels, such as real GDP, or a stationary series: monthly, quarterly, annual or undated.
+        Missing values inside it are gaps, and empty ends are trimmed.
+    log : bool, default False
+        Model 100 times the logarithm, so that the cycle is in per cent of the trend.
+    cycles : int, optional
+        Number of cycles; one unless ``periods`` or ``priors`` says otherwise. They share out the
+        wavelengths from 2 to 20 years, or 8 to 80 observations. Zero gives a model to compare with.
+    periods : list of (float, float), optional
+        The shortest and longest wavelength of each cycle, in years for a dated series and
+        otherwise in observations. Shocks bring the peaks closer together than that.
+    order : {1, 2}, default 2
+        Order 2 gives smoother cycles, whose turns are dated better.
+    trending : bool, optional
+        A trend that grows, or else a mean that moves slowly. By default the data decide, and the
+        model's repr says how.
+    seasonal : bool, default False
+        Add a seasonal pattern that changes slowly, for data that are not adjusted.
+    robust : bool, default True
+        Allow for fat tails, changing volatility and very large shocks, such as those of 2020.
+    regressors : DataFrame, Series or array, optional
+        Further terms of the mean, matched to ``y`` by date or else by position.
+    exclude : date, range or list of them, optional
+        Dates to treat as gaps, such as ``"2020Q2:2021Q2"``.
+    priors : TrendCyclePriors, optional
+        By default, priors that follow the series' units and frequency.
+
+    Raises
+    ------
+    InputError
+        If the series or the choices cannot be modelled. Nothing is compiled before this.
+
+    Examples
+    --------
+    >>> import pymc_cycle as pc
+    >>> model = pc.TrendCycleModel(pc.datasets.us_gdp())
+    """
+
+    def __init__(
+        self,
+        y: Any,
+        *,
+        log: bool = False,
+        cycles: int | None = None,
+        periods: Sequence[tuple[float, float]] | None = None,
+        order: int = 2,
+        trending: bool | None = None,
+        seasonal: bool = False,
+        robust: bool = True,
+        regressors: Any = None,
+        exclude: Any = None,
+        priors: TrendCyclePriors | None = None,
+    ) -> None:
+        options: dict[str, Any] = {"log": log, "cycles": cycles, "periods": periods, "order": order}
+        options |= {"trending": trending, "seasonal": seasonal, "robust": robust}
+        options |= {"regressors": regressors, "priors": priors}
+        super().__init__(specify(prepare(y, exclude), **options))

@@ -1,0 +1,124 @@
+"""Checks of the series and of the fitted cycles. docs/trend-cycle.md explains the thresholds."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy import stats
+
+from pymc_cycle.advice import Either, Option, Phrase
+from pymc_cycle.data.screening import is_trending, shock_message
+from pymc_cycle.models.bands import band_edge
+from pymc_cycle.models.contract import CYCLE_EVIDENCE
+from pymc_cycle.models.findings import Finding
+from pymc_cycle.models.paths import Paths
+from pymc_cycle.models.trend_cycle.values import Parameters
+
+# Kass and Raftery (1995) call a smaller Bayes factor not worth more than a bare mention.
+LEAST_BAYES_FACTOR = 3.0
+# A warning before the fit must all but never be false.
+_SEASONAL_SIGNIFICANCE = 1e-5
+SEASONAL, ROBUST, PERIODS = Option("seasonal", True), Option("robust", True), Option("periods")
+
+
+def cautions(spec: Any) -> Iterator[Finding]:
+    name = repr(spec.data.name)
+    if not spec.trending and is_trending(spec.data):
+        yield Finding(
+            code="trending_level",
+            message=f"{name} looks like a trending level, and this model has a stable mean.",
+            advice=Phrase("Use ", Option("trending", True), "."),
+            caveat="the series has a trend",
+            grave=True,
+        )
+    if not spec.robust and (found := shock_message(spec.modelled)):
+        advice = Phrase("Use ", ROBUST, ". ", found.advice)
+        caveat = "one shock may decide the fit"
+        yield Finding("large_shock", found.found, advice, caveat=caveat, grave=True)
+    # Regressors may be seasonal themselves, and then only the residuals can tell.
+    if not spec.seasonal and spec.regressors.empty and _has_seasons(spec):
+        yield Finding(
+            code="seasonal",
+            message=f"The changes in {name} depend on the time of year, and this model has no "
+            "seasonals.",
+            advice=remedy(spec, "seasonal"),
+            caveat="the series is seasonal",
+            grave=True,
+        )
+
+
+def _has_seasons(spec: Any) -> bool:
+    changes, per_year = np.diff(spec.modelled.values), spec.data.per_year
+    seasons = [changes[first::per_year] for first in range(per_year)]
+    seasons = [values[np.isfinite(values)] for values in seasons]
+    if per_year == 1 or min(map(len, seasons)) < 3 or not np.ptp(np.concatenate(seasons)):
+        return False
+    return bool(stats.kruskal(*seasons).pvalue < _SEASONAL_SIGNIFICANCE)
+
+
+def check_cycles(spec: Any, x: Parameters, paths: Paths, sampled: xr.Dataset) -> Iterator[Finding]:
+    evidence = float(sampled.attrs.get(CYCLE_EVIDENCE, math.inf))
+    if evidence < math.log(LEAST_BAYES_FACTOR):
+        yield _no_evidence(spec, evidence)
+        return
+    for j, band in enumerate(spec.priors.log_wavelength or ()):
+        path = paths.cycles[..., j]
+        if spec.cycles > 1 and path.var(axis=0).sum() > (path.mean(axis=0) ** 2).sum():
+            yield Finding(
+                code="weak_cycle",
+                message=f"Cycle {j + 1} cannot be told from the rest: the uncertainty of its path "
+                "is larger than the path itself.",
+                advice=Phrase(
+                    "Read the sum of the cycles, or try ", Option("cycles", spec.cycles - 1), "."
+                ),
+                cycle=j + 1,
+                caveat="too weak to tell from the rest",
+                grave=True,
+            )
+        # Where damping sets the distance between peaks, the band has little say in it.
+        elif np.median(x.lam[:, j] / -np.log(x.rho[:, j])) > 1:
+            prior = stats.beta(band.alpha, band.beta, band.lower, band.upper - band.lower)
+            place = prior.cdf(np.log(spec.constants.turn / x.lam[:, j]))
+            yield from band_edge(spec.data, j + 1, spec.periods[j], place)
+
+
+def _no_evidence(spec: Any, evidence: float) -> Finding:
+    odds = f"{math.exp(evidence):.1f}" if evidence > math.log(0.1) else "under 0.1"
+    centre = "trend" if spec.trending else "mean"
+    return Finding(
+        code="weak_cycle",
+        message=f"The data do not favour a cycle over none: the Bayes factor is {odds}, and "
+        f"{LEAST_BAYES_FACTOR:g} is the least that counts. The model would draw such a gap in a "
+        "random walk too.",
+        advice=Phrase(
+            f"Read the gap as a description of where the series stood against its {centre}, not "
+            "as a sign that it will swing back",
+            Either(Phrase("; ", Option("cycles", 0), " is the model without one")),
+            ".",
+        ),
+        cycle=1 if spec.cycles == 1 else None,
+        caveat="a description only: the data do not favour a cycle over none",
+        grave=True,
+    )
+
+
+def remedy(spec: Any, code: str) -> str:
+    """What to try after a general finding."""
+    if code == "seasonal" and not spec.seasonal:
+        return Phrase("Use ", SEASONAL, ", or a seasonally adjusted series.")
+    if code == "seasonal":
+        return "The seasonal pattern changes faster than the model allows. Use an adjusted series."
+    if code == "autocorrelated_residuals":
+        return Phrase(
+            "Try ", Option("cycles", spec.cycles + 1), ", or other bands in ", PERIODS, "."
+        )
+    if code == "outliers" and not spec.robust:
+        return Phrase("Use ", ROBUST, ", which expects large shocks.")
+    if code == "outliers":
+        limited = "This model limits their effect on other dates. To see what remains, compare "
+        return Phrase(limited, "with a fit that has them in ", Option("exclude"), ".")
+    if code == "chains_disagree" and spec.cycles > 1:
+        return Phrase("Or make the posterior easier with ", Option("cycles", spec.cycles - 1), ".")
+    return ""

@@ -1,0 +1,203 @@
+"""The model's parameters, with default priors in the units and at the frequency of the data.
+
+The defaults are set for quarterly data. ``spec.quarters`` is the length of a date in quarters, and
+``spec.unit`` the usual size of a quarter's change, or of the series if it does not trend.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from pymc_cycle.models.families import Gamma, HalfNormal, LogNormal, Normal, ScaledBeta
+from pymc_cycle.models.parameters import Parameter
+from pymc_cycle.models.trend_cycle.kernel import LEAST_NU
+from pymc_cycle.models.trend_cycle.values import peak_distance
+
+POSITIVE = HalfNormal, LogNormal, Gamma
+
+
+def _never(spec: Any) -> bool:
+    return False
+
+
+def _robust(spec: Any) -> bool:
+    return spec.robust
+
+
+def slopes(spec: Any) -> np.ndarray:
+    """For each regressor, the effect at which it would explain all that there is to explain."""
+    known = spec.regressors.to_numpy(dtype=float)[np.isfinite(spec.data.values)]
+    if spec.trending:
+        return spec.unit * math.sqrt(spec.quarters) / np.sqrt((np.diff(known.T) ** 2).mean(axis=1))
+    return spec.unit / known.std(axis=0)
+
+
+def shifts(spec: Any) -> np.ndarray:
+    """How far each regressor could move the mean, or the trend's start, which must offset it."""
+    known = spec.regressors.to_numpy(dtype=float)[np.isfinite(spec.data.values)]
+    return slopes(spec) * (known[0] if spec.trending else known.mean(axis=0))
+
+
+def _size(part: str, label: str, default: Any, **options: Any) -> tuple[Parameter, Parameter]:
+    """A standard deviation, and the free parameter behind it: its ratio to sigma."""
+    ratio = f"{part}_ratio"
+
+    def formula(x: dict[str, Any], *_: Any) -> Any:
+        return x[ratio] * (x["sigma"][..., None] if "dim" in options else x["sigma"])
+
+    return (
+        Parameter(name=f"sigma_{part}", label=label, formula=formula, source=ratio, **options),
+        Parameter(
+            name=ratio,
+            label=f"{label}, relative to sigma",
+            default=default,
+            families=POSITIVE,
+            reported=_never,
+            **(options | {"paired": False}),
+        ),
+    )
+
+
+def _lam(x: dict[str, Any], spec: Any, library: Any) -> Any:
+    return 2 * np.pi / spec.data.per_year * library.exp(-x["log_wavelength"])
+
+
+def _period(x: dict[str, Any], spec: Any, library: Any) -> Any:
+    return peak_distance(_lam(x, spec, library), x["rho"], spec.order, library) / spec.data.per_year
+
+
+TABLE = (
+    Parameter(
+        name="period", label="distance between peaks", dim="cycle", formula=_period, paired=True
+    ),
+    Parameter(
+        name="wavelength",
+        label="length of the cycle if it were not damped",
+        dim="cycle",
+        formula=lambda x, _, library: library.exp(x["log_wavelength"]),
+        source="log_wavelength",
+    ),
+    Parameter(
+        name="lam",
+        label="frequency, in radians",
+        dim="cycle",
+        formula=_lam,
+        source="log_wavelength",
+        reported=_never,
+    ),
+    # Its prior is always set, from the bands of periods.
+    Parameter(
+        name="log_wavelength",
+        label="logarithm of the wavelength",
+        dim="cycle",
+        families=(ScaledBeta,),
+        reported=_never,
+    ),
+    Parameter(
+        name="rho",
+        label="persistence of the cycle",
+        dim="cycle",
+        default=lambda spec: ScaledBeta(0.5**spec.quarters, 0.99**spec.quarters),
+        families=(ScaledBeta,),
+        paired=True,
+    ),
+    *_size(
+        "cycle",
+        "size of the cycle",
+        lambda spec: LogNormal(math.log(2 / math.sqrt(spec.cycles)), 0.6),
+        dim="cycle",
+        paired=True,
+    ),
+    Parameter(
+        name="drift",
+        label="mean change of the trend from date to date",
+        when=lambda spec: spec.trending,
+        default=lambda spec: Normal(spec.mean_change, spec.unit * spec.quarters / 2),
+        families=(Normal,),
+    ),
+    Parameter(
+        name="mean",
+        label="mean of the series",
+        when=lambda spec: not spec.trending,
+        default=lambda spec: Normal(
+            float(np.nanmean(spec.modelled.values)), math.hypot(spec.unit / 2, *shifts(spec))
+        ),
+        families=(Normal,),
+    ),
+    Parameter(
+        name="gamma",
+        label="effect of the regressor",
+        dim="regressor",
+        default=lambda spec: tuple(Normal(0, slope) for slope in slopes(spec)),
+        families=(Normal,),
+    ),
+    *_size(
+        "level",
+        "size of a shock to the trend's level",
+        lambda spec: HalfNormal(0.4 * spec.quarters**0.5),
+        when=lambda spec: spec.trending,
+        paired=True,
+    ),
+    *_size(
+        "slow",
+        "size of a shock to the trend's growth, or to the mean",
+        lambda spec: HalfNormal(0.1 * spec.quarters ** (1.5 if spec.trending else 0.5)),
+        paired=True,
+    ),
+    *_size(
+        "seasonal",
+        "size of a change in the seasonal pattern",
+        lambda spec: HalfNormal(0.1 * spec.quarters**0.5),
+        when=lambda spec: spec.seasonal,
+    ),
+    *_size(
+        "noise",
+        "size of the noise",
+        lambda spec: HalfNormal(0.3 if spec.trending else 0.6),
+        paired=True,
+    ),
+    Parameter(
+        name="sigma",
+        label="common scale of the shocks",
+        default=lambda spec: LogNormal(math.log(spec.unit * (0.8 if spec.trending else 0.4)), 0.6),
+        families=POSITIVE,
+        reported=_never,
+    ),
+    Parameter(
+        name="nu",
+        label="degrees of freedom of the errors",
+        when=_robust,
+        formula=lambda x, *_: LEAST_NU + x["nu_excess"],
+        source="nu_excess",
+    ),
+    Parameter(
+        name="nu_excess",
+        label=f"degrees of freedom beyond {LEAST_NU}",
+        when=_robust,
+        default=lambda _: LogNormal(1.3, 0.8),
+        families=POSITIVE,
+        reported=_never,
+    ),
+    Parameter(
+        name="alpha_h",
+        label="effect of an error on volatility",
+        when=_robust,
+        default=lambda spec: ScaledBeta(0, 0.35 * min(spec.quarters, 1) ** 0.5),
+        families=(ScaledBeta,),
+    ),
+    Parameter(
+        name="phi_h",
+        label="persistence of volatility",
+        when=_robust,
+        default=lambda spec: ScaledBeta(0.8**spec.quarters, 1),
+        families=(ScaledBeta,),
+    ),
+    Parameter(
+        name="noise_share",
+        label="share of a large shock that is noise",
+        when=_robust,
+        default=lambda _: ScaledBeta(0, 1),
+        families=(ScaledBeta,),
+    ),
+)
