@@ -13,7 +13,18 @@ from pymc_cycle.models.paper.parameters import TABLE
 
 PACKAGE = Path(pc.__file__).parent
 LAYERS = [
-    *("advice", "errors", "checks", "atomic", "compat", "compiled", "data", "models", "sampling"),
+    *(
+        "advice",
+        "errors",
+        "checks",
+        "atomic",
+        "compat",
+        "display",
+        "compiled",
+        "data",
+        "models",
+        "sampling",
+    ),
     *("analysis", "plots", "fit", "evaluation", "report", "cli", "__main__"),
 ]
 SOURCES = sorted(set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"})

@@ -12,16 +12,20 @@ PHASES = ("expansion", "downturn", "slowdown", "recovery")
 ELLIPSES = (30, 60, 90)
 
 
-def phase_probabilities(posterior: Posterior) -> pd.DataFrame:
+def phase_probabilities(posterior: Posterior, filtered: bool = False) -> pd.DataFrame:
     require_cycles(posterior, "phases")
-    return quadrant_shares(from_date_before(posterior.paths), posterior.spec.data.index)
+    paths = posterior.seen(filtered)
+    return quadrant_shares(from_date_before(paths), posterior.spec.data.index, paths.earlier)
 
 
-def quadrant_shares(cycles: np.ndarray, index: pd.Index) -> pd.DataFrame:
+def quadrant_shares(
+    cycles: np.ndarray, index: pd.Index, earlier: np.ndarray | None = None
+) -> pd.DataFrame:
     """Columns (cycle, phase) from (draw, date, cycle) values that start a date before ``index``."""
     tables: dict[Label, pd.DataFrame] = {}
+    steps = by_cycle(cycles[:, 1:] - (cycles[:, :-1] if earlier is None else earlier))
     for label, path in by_cycle(cycles).items():
-        above, rising = path[:, 1:] > 0, np.diff(path) > 0
+        above, rising = path[:, 1:] > 0, steps[label] > 0
         quadrants = above & rising, above & ~rising, ~above & ~rising, ~above & rising
         shares = np.column_stack([inside.mean(axis=0) for inside in quadrants])
         tables[label] = pd.DataFrame(shares, index, list(PHASES))

@@ -39,8 +39,8 @@ def named(paths: Paths) -> dict[Label, np.ndarray]:
     return dict([*by_cycle(paths.cycles).items(), *paths.parts.items()])
 
 
-def components(posterior: Posterior, prob: float) -> pd.DataFrame:
-    return labelled_bands(named(posterior.paths), posterior.spec.data.index, prob)
+def components(posterior: Posterior, prob: float, filtered: bool = False) -> pd.DataFrame:
+    return labelled_bands(named(posterior.seen(filtered)), posterior.spec.data.index, prob)
 
 
 def states(posterior: Posterior, prob: float) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""The rule that marks the peaks and troughs of a path."""
+"""The rules that mark the peaks and troughs of a path."""
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
@@ -6,11 +6,14 @@ from scipy.ndimage import maximum_filter1d
 PEAK, TROUGH = 1, -1
 
 
-def mark_turns(paths: np.ndarray, windows: np.ndarray) -> np.ndarray:
+def mark_turns(
+    paths: np.ndarray, windows: np.ndarray, shortest_phase: int = 1, shortest_cycle: int = 2
+) -> np.ndarray:
     """``PEAK``, ``TROUGH`` or 0 for each (draw, date), with one window for each draw.
 
     A peak is the highest value within the window on both sides, and a trough the lowest. Of
-    several peaks with no trough between them only the highest stays, so turns alternate.
+    several peaks with no trough between them only the highest stays, so turns alternate. Turns
+    that end too short a phase or cycle are then dropped, from the earliest on.
     """
     marks = np.zeros(paths.shape, dtype=np.int8)
     for window in np.unique(windows):
@@ -22,13 +25,60 @@ def mark_turns(paths: np.ndarray, windows: np.ndarray) -> np.ndarray:
             arrived = np.diff(signed, prepend=np.inf) > 0
             marks[rows] += np.int8(kind) * ((signed == best) & arrived)
 
+    unsettled = np.arange(len(paths))
+    while len(unsettled):
+        part = marks[unsettled]
+        _alternate(part, paths[unsettled])
+        changed = _drop_first_short(part, paths[unsettled], shortest_phase, shortest_cycle)
+        marks[unsettled] = part
+        unsettled = unsettled[changed]
+    return marks
+
+
+def _alternate(marks: np.ndarray, paths: np.ndarray) -> None:
     draw, date = np.nonzero(marks)
     kinds = marks[draw, date]
     run = np.cumsum((np.diff(draw, prepend=-1) != 0) | (np.diff(kinds, prepend=0) != 0))
     most_extreme_first = np.lexsort((-kinds * paths[draw, date], run))
     lesser = most_extreme_first[np.diff(run, prepend=0) == 0]
     marks[draw[lesser], date[lesser]] = 0
-    return marks
+
+
+def _drop_first_short(marks: np.ndarray, paths: np.ndarray, phase: int, cycle: int) -> np.ndarray:
+    """Drop one turn from each draw that has too short a phase or cycle, and name those draws."""
+    draw, date = np.nonzero(marks)
+    heights, turn = marks[draw, date] * paths[draw, date], np.arange(len(draw))
+
+    def too_soon(back: int, least: int) -> np.ndarray:
+        same_draw = (turn >= back) & (draw == np.roll(draw, back))
+        return same_draw & (date - np.roll(date, back) < least)
+
+    short_phase, short_cycle = too_soon(1, phase), too_soon(2, cycle)
+    # Of two like turns that are too close, the lesser goes.
+    dropped = np.where(~short_phase & (np.roll(heights, 2) < heights), turn - 2, turn)
+    faulty = np.flatnonzero(short_phase | short_cycle)
+    changed, first = np.unique(draw[faulty], return_index=True)
+    marks[changed, date[dropped[faulty[first]]]] = 0
+    return changed
+
+
+def shortest_phase(year: int) -> int:
+    """Two quarters or five months, as in Harding and Pagan (2002) and Bry and Boschan (1971)."""
+    return max(round(year * 5 / 12), 1)
+
+
+def classical_turns(paths: np.ndarray, year: int) -> np.ndarray:
+    """Turns of a level by those authors' rules, in which a cycle lasts five quarters or more."""
+    phase = shortest_phase(year)
+    return mark_turns(paths, np.full(len(paths), phase), phase, -(-5 * year // 4))
+
+
+def falling(marks: np.ndarray) -> np.ndarray:
+    """True from the date after each peak through the next trough."""
+    after = np.cumsum(marks, axis=1) - marks
+    first = marks[np.arange(len(marks)), (marks != 0).argmax(axis=1)]
+    # The sum moves between 0 and the first turn's sign.
+    return np.asarray(after + (first == TROUGH)[:, None] > 0)
 
 
 def mean_swings(marks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

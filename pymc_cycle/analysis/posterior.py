@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pymc_cycle.checks import yes_or_no
 from pymc_cycle.models.contract import Specification
 from pymc_cycle.models.paths import Paths, Process
 from pymc_cycle.sampling.problem import convergence_of, reported
@@ -42,6 +43,10 @@ class Posterior:
     @property
     def paths(self) -> Paths:
         return self.process.paths
+
+    def seen(self, filtered: bool) -> Paths:
+        """The paths given all the data, or given the data up to each date."""
+        return self.process.filtered if yes_or_no("filtered", filtered) else self.paths
 
     @property
     def scalars(self) -> dict[str, np.ndarray]:

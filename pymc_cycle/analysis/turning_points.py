@@ -1,6 +1,6 @@
 """Peaks and troughs: their probabilities, a chronology, the swings and the next turn."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -8,8 +8,9 @@ import pandas as pd
 
 from pymc_cycle.analysis.bands import Label, side_by_side, tails
 from pymc_cycle.analysis.components import TOTAL, by_cycle, require_cycles
-from pymc_cycle.analysis.dating import PEAK, TROUGH, mark_turns, mean_swings
+from pymc_cycle.analysis.dating import PEAK, TROUGH, mark_turns, mean_swings, shortest_phase
 from pymc_cycle.analysis.posterior import Posterior
+from pymc_cycle.display import notebook_html
 
 _NAMES = {PEAK: "peak", TROUGH: "trough"}
 _TURN = ["turn", "date", "lower", "upper", "probability"]
@@ -48,6 +49,14 @@ class TurningPoints:
     asymmetry: pd.Series
     next_turn: pd.DataFrame
     unit: str
+    _doubts: list[str] = field(default_factory=list)
+
+    def _repr_html_(self) -> str:
+        return notebook_html(
+            "Turning points",
+            *(self.chronology, f"Next turn (wait in {self.unit})", self.next_turn),
+            *(f"Swings, in {self.unit}", self.durations, self._doubts),
+        )
 
     def __repr__(self) -> str:
         two_places = "{:.2f}".format
@@ -59,6 +68,8 @@ class TurningPoints:
         }
         if self.chronology.empty:
             parts["Chronology"] = "No turn within the sample."
+        if self._doubts:
+            parts["Doubts"] = "\n".join(self._doubts)
         return "\n\n".join(f"{title}\n{table}" for title, table in parts.items())
 
 
@@ -80,8 +91,9 @@ def turning_points(posterior: Posterior, prob: float, rng: np.random.Generator) 
     for label, path in paths.items():
         window = windows[:, 0 if label == TOTAL else int(label) - 1]
         typical = int(np.median(window))
-        marks = mark_turns(path, window)[:, lead:]
-        central = mark_turns(np.median(path, axis=0)[None], np.array([typical]))[0, lead:]
+        shortest = min(shortest_phase(data.year), typical)
+        marks = mark_turns(path, window, shortest)[:, lead:]
+        central = mark_turns(np.median(path, axis=0)[None], np.array([typical]), shortest)[0, lead:]
         inside = marks[:, : data.n]
         columns = {name: (inside == kind).mean(axis=0) for kind, name in _NAMES.items()}
         shares[label] = pd.DataFrame(columns, data.index)

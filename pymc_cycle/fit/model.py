@@ -7,9 +7,10 @@ from typing import Any, Self
 
 from pymc_cycle.advice import Phrase
 from pymc_cycle.checks import RandomSeed
-from pymc_cycle.errors import ConvergenceWarning, CycleWarning
+from pymc_cycle.errors import ConvergenceWarning, CycleWarning, InputError
 from pymc_cycle.fit.results import CycleFit
 from pymc_cycle.models.contract import Specification
+from pymc_cycle.models.revision import revised
 from pymc_cycle.sampling.run import run_sampler
 
 # Filled as each model class is defined.
@@ -118,6 +119,26 @@ class Model:
         # The kernel needs no PyMC model, but the user may have added to one that is built.
         model = vars(self).get("pymc_model") if sampler == "tempered" else self.pymc_model
         return CycleFit(self, *run_sampler(self.spec, model, sampler, **options))
+
+    @property
+    def _as_specified(self) -> bool:
+        """Whether the posterior is the specification's, with nothing added to `pymc_model`."""
+        if "pymc_model" not in vars(self):
+            return True
+        from pymc_cycle.models.build import specification_of
+
+        return specification_of(self.pymc_model) is not None
+
+    def _with_data(self, y: Any, regressors: Any, exclude: Any) -> Self:
+        """The same options and priors, on the series as it now stands."""
+        if not self._as_specified:
+            raise InputError(
+                "update cannot carry over a PyMC model of your own, or additions to one. Build "
+                "the model again on the new data."
+            )
+        spec = revised(self.spec, y, regressors, exclude)
+        warn_of_cautions(spec, stacklevel=4)
+        return self._from_spec(spec)
 
     def __getstate__(self) -> dict[str, Any]:
         state = dict(vars(self))

@@ -1,7 +1,7 @@
 """The plotting methods of a fit: each asks the analysis for a result and hands it to a figure."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from pymc_cycle.analysis.posterior import Posterior
 from pymc_cycle.checks import RandomSeed
 from pymc_cycle.data.periodogram import periodogram_peaks
 from pymc_cycle.fit import choices
+from pymc_cycle.fit.forecast import Forecast
 from pymc_cycle.plots import clock as clock_plots
 from pymc_cycle.plots import dependence as dependence_plots
 from pymc_cycle.plots import parameters as parameter_plots
@@ -32,6 +33,8 @@ class FitPlots(ABC):
 
     @abstractmethod
     def summary(self, prob: float = 0.95) -> pd.DataFrame: ...
+
+    forecast: Callable[..., Forecast]
 
     def plot_series(self, *, ax: Any = None) -> np.ndarray:
         """Plot the data with their autocorrelation and periodogram.
@@ -257,6 +260,7 @@ class FitPlots(ABC):
         *,
         cycle: Label | None = None,
         prob: float = 0.95,
+        growth: str | None = None,
         random_seed: RandomSeed = None,
         ax: Any = None,
     ) -> Axes:
@@ -264,7 +268,7 @@ class FitPlots(ABC):
 
         Parameters
         ----------
-        h, regressors, prob, random_seed
+        h, regressors, growth, prob, random_seed
             As in `forecast`.
         cycle : int or "total", optional
             A cycle to draw in place of the series.
@@ -274,8 +278,8 @@ class FitPlots(ABC):
         -------
         Axes
         """
-        forecast = prediction.forecast(self._posterior, h, regressors, prob, self._rng(random_seed))
-        return plot_projection(forecast, self._posterior, cycle, ax)
+        forecast = self.forecast(h, regressors, growth=growth, prob=prob, random_seed=random_seed)
+        return forecast.plot(cycle, ax=ax)
 
     def plot_turning_points(
         self,
@@ -333,16 +337,3 @@ class FitPlots(ABC):
         label, name = choices.series_or_cycle(self._posterior, cycle)
         title = f"{name}: response to a shock of {size:g} sd at {table.index[0]}"
         return paths.plot_bands(table, {label: title}, prob, ax, height=3)[0]
-
-
-def plot_projection(
-    forecast: prediction.Projection, posterior: Posterior, cycle: Label | None, ax: Any
-) -> Axes:
-    data = posterior.spec.data
-    label, title = choices.series_or_cycle(posterior, cycle)
-    fan = prediction.fan(forecast, posterior, label)
-    recent = slice(-max(3 * len(forecast.draws), dependence.default_lags(data), 12), None)
-    if cycle is None:
-        return paths.plot_fan(data.series.iloc[recent], data.values[recent], fan, title, ax)
-    past = components.components(posterior, forecast.prob)[label].iloc[recent]
-    return paths.plot_cycle_fan(past, fan, title, ax)

@@ -1,73 +1,34 @@
 """A fitted model and what can be asked of it."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
-from pymc_cycle.analysis import clock, components, prediction
+from pymc_cycle.analysis import clock, components, forecasts, prediction, recessions
 from pymc_cycle.analysis.bands import Label
+from pymc_cycle.analysis.changes import Changes, changes
 from pymc_cycle.analysis.diagnosis import diagnose, doubts_about
 from pymc_cycle.analysis.posterior import PREDICTIONS, Posterior
 from pymc_cycle.analysis.summary import summary
 from pymc_cycle.analysis.turning_points import TurningPoints, turning_points
-from pymc_cycle.checks import RandomSeed, generator
+from pymc_cycle.checks import RandomSeed, generator, whole_number
 from pymc_cycle.compat import dataset
+from pymc_cycle.display import notebook_html
+from pymc_cycle.errors import InputError
 from pymc_cycle.fit import storage
-from pymc_cycle.fit.plotting import FitPlots, plot_projection
+from pymc_cycle.fit.forecast import Forecast
+from pymc_cycle.fit.plotting import FitPlots
 from pymc_cycle.models.findings import Diagnosis
 from pymc_cycle.sampling.convergence import is_converged
 from pymc_cycle.sampling.run import Run
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Forecast(prediction.Projection):
-    """The posterior predictive distribution of the dates after the sample.
-
-    Attributes
-    ----------
-    series : pandas.DataFrame
-        The ``mean``, ``median``, ``lower`` and ``upper`` of the series at each date.
-    cycles : pandas.DataFrame
-        The same for each cycle and their sum, under columns (cycle, statistic).
-    phase_probabilities : pandas.DataFrame
-        Under columns (cycle, phase).
-    draws : pandas.DataFrame
-        Simulated futures of the series, one in each column.
-    cycle_draws : dict of pandas.DataFrame
-        The same futures for each cycle and ``"total"``.
-    prob : float
-        The probability between ``lower`` and ``upper``.
-    """
-
-    _posterior: Posterior
-
-    def plot(self, cycle: Label | None = None, *, ax: Any = None) -> Axes:
-        """Plot a fan chart.
-
-        Parameters
-        ----------
-        cycle : int or "total", optional
-            A cycle to draw in place of the series.
-        ax : Axes, optional
-
-        Returns
-        -------
-        Axes
-        """
-        return plot_projection(self, self._posterior, cycle, ax)
-
-    def __repr__(self) -> str:
-        name = self._posterior.spec.data.name
-        return f"Forecast of {name}, with {100 * self.prob:.4g}% intervals\n{self.series}"
-
-
 class CycleFit(FitPlots):
-    """The posterior of a `CycleModel`, as `CycleModel.fit` and `load` return it.
+    """The posterior of a model, as its ``fit`` and `load` return it.
 
     Tables are on the series' own index. Cycles are labelled 1..k, shortest first, and their sum
     ``"total"``. Paths come as ``mean``, ``median``, ``lower`` and ``upper``, the last two
@@ -76,7 +37,7 @@ class CycleFit(FitPlots):
 
     Attributes
     ----------
-    model : CycleModel
+    model : CycleModel or TrendCycleModel
     idata : arviz.InferenceData or xarray.DataTree
         The draws, in the form that the installed ArviZ takes.
     run : Run
@@ -105,6 +66,23 @@ class CycleFit(FitPlots):
 
     def _doubt(self, label: Label) -> str:
         return "; ".join(doubts_about(self._diagnosis, label, self.model.spec.cycles)[0])
+
+    def _caveats(self) -> list[str]:
+        found = (f for f in self._diagnosis.findings if f.caveat)
+        lines = (
+            f"Cycle {f.cycle}: {f.caveat}." if f.cycle else f"Doubt: {f.caveat}." for f in found
+        )
+        return list(dict.fromkeys(lines))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"model": self.model, "idata": self.idata, "run": self.run}  # no cached paths
+
+    def _repr_html_(self) -> str:
+        title, *facts = (" ".join(line.split()) for line in repr(self).splitlines())
+        present = self.present_phase().drop(columns="doubt") if self.model.spec.cycles else ""
+        doubts = [str(finding) for finding in self._diagnosis.findings]
+        rows = slice(1) if self.model.spec.cycles == 1 else slice(None)
+        return notebook_html(title, facts, present[rows], "Doubts:" if doubts else "", doubts)
 
     def _rng(self, random_seed: RandomSeed) -> np.random.Generator:
         return self._posterior.rng(PREDICTIONS) if random_seed is None else generator(random_seed)
@@ -150,20 +128,25 @@ class CycleFit(FitPlots):
         """
         return self._diagnosis
 
-    def components(self, prob: float = 0.95) -> pd.DataFrame:
-        """Split the series into its cycles, trend and level.
+    def components(self, prob: float = 0.95, *, filtered: bool = False) -> pd.DataFrame:
+        """Split the series into its cycles and its other parts.
+
+        If the model took logarithms, all are in 100 times the logarithm: a cycle is then in per
+        cent of the trend.
 
         Parameters
         ----------
         prob : float, default 0.95
+        filtered : bool, default False
+            Use only the data up to each date, though with parameters from the whole sample.
 
         Returns
         -------
         pandas.DataFrame
-            Columns (component, statistic) for each cycle, ``"total"``, ``"trend"`` (with any
-            regressors) and, if the model has one, ``"level"``.
+            Columns (component, statistic) for each cycle, ``"total"``, ``"trend"`` and any other
+            part that the model has.
         """
-        return components.components(self._posterior, prob)
+        return components.components(self._posterior, prob, filtered)
 
     def states(self, prob: float = 0.95) -> pd.DataFrame:
         """The paths of the ``"amplitude"`` a + A_t and the ``"phase"`` shift P_t.
@@ -193,8 +176,13 @@ class CycleFit(FitPlots):
         """
         return components.residuals(self._posterior, prob)
 
-    def phase_probabilities(self) -> pd.DataFrame:
+    def phase_probabilities(self, *, filtered: bool = False) -> pd.DataFrame:
         """The probability of each phase at each date.
+
+        Parameters
+        ----------
+        filtered : bool, default False
+            As in `components`.
 
         Returns
         -------
@@ -203,7 +191,7 @@ class CycleFit(FitPlots):
             ``"downturn"`` (above, falling), ``"slowdown"`` (below, falling) and ``"recovery"``
             (below, rising).
         """
-        return clock.phase_probabilities(self._posterior)
+        return clock.phase_probabilities(self._posterior, filtered)
 
     def present_phase(self) -> pd.DataFrame:
         """The likeliest phase at the last date.
@@ -245,7 +233,42 @@ class CycleFit(FitPlots):
         -------
         TurningPoints
         """
-        return turning_points(self._posterior, prob, self._rng(random_seed))
+        turns = turning_points(self._posterior, prob, self._rng(random_seed))
+        return replace(turns, _doubts=self._caveats())
+
+    def recession_probabilities(self, h: int = 0, *, random_seed: RandomSeed = None) -> pd.Series:
+        """The probability that each date lies in a recession, for a trending series.
+
+        A recession runs from the date after a peak of trend plus cycles through the next trough.
+
+        Parameters
+        ----------
+        h : int, default 0
+            Number of dates after the sample to add.
+        random_seed : int or numpy.random.Generator, optional
+            For the simulated futures, which also settle the latest dates.
+
+        Returns
+        -------
+        pandas.Series
+        """
+        h = whole_number("h", h, 0) and prediction.checked_horizon(self._posterior, h)
+        return recessions.probabilities(self._posterior, h, self._rng(random_seed))
+
+    def recessions(self, *, random_seed: RandomSeed = None) -> pd.DataFrame:
+        """Date the recessions that are more likely than not, for a trending series.
+
+        Parameters
+        ----------
+        random_seed : int or numpy.random.Generator, optional
+
+        Returns
+        -------
+        pandas.DataFrame
+            Each one's ``peak``, its ``trough`` (missing while it lasts), its ``length`` in years,
+            its ``depth`` in the units of `components`, and its highest ``probability``.
+        """
+        return recessions.chronology(self._posterior, self._rng(random_seed))
 
     def predict_one_step(
         self, prob: float = 0.95, *, random_seed: RandomSeed = None
@@ -282,7 +305,13 @@ class CycleFit(FitPlots):
         return prediction.free_running(self._posterior, prob, self._rng(random_seed))
 
     def forecast(
-        self, h: int, regressors: Any = None, *, prob: float = 0.95, random_seed: RandomSeed = None
+        self,
+        h: int,
+        regressors: Any = None,
+        *,
+        growth: str | None = None,
+        prob: float = 0.95,
+        random_seed: RandomSeed = None,
     ) -> Forecast:
         """Forecast the series, the cycles and their phases.
 
@@ -292,6 +321,10 @@ class CycleFit(FitPlots):
             Number of dates ahead.
         regressors : DataFrame, Series or array, optional
             Their values at those dates, if the model has regressors.
+        growth : {"yoy", "period", "annual"}, optional
+            Forecast the percentage change of a level: on a year earlier, on the previous date, or
+            of the average of each year that ends within ``h`` dates. The series must be the level
+            itself, not its logarithm.
         prob : float, default 0.95
         random_seed : int or numpy.random.Generator, optional
 
@@ -299,8 +332,13 @@ class CycleFit(FitPlots):
         -------
         Forecast
         """
-        tables = prediction.forecast(self._posterior, h, regressors, prob, self._rng(random_seed))
-        return Forecast(**vars(tables), _posterior=self._posterior)
+        tables = forecasts.forecast(
+            self._posterior, h, regressors, prob, growth, self._rng(random_seed)
+        )
+        doubts = [f.caveat for f in self._diagnosis.findings if f.caveat and f.cycle is None]
+        return Forecast(
+            **vars(tables), doubts=list(dict.fromkeys(doubts)), _posterior=self._posterior
+        )
 
     def impulse_response(
         self, date: Any, h: int | None = None, *, size: float = 1.0, prob: float = 0.95
@@ -322,10 +360,55 @@ class CycleFit(FitPlots):
         Returns
         -------
         pandas.DataFrame
-            Columns (path, statistic) for ``"series"``, each cycle, ``"total"`` and any
-            ``"level"``, from ``date`` on.
+            Columns (path, statistic) for ``"series"``, each cycle, ``"total"`` and the other
+            parts that move, from ``date`` on.
         """
         return prediction.impulse_response(self._posterior, date, h, size, prob)
+
+    def update(
+        self, y: Any, *, regressors: Any = None, exclude: Any = None, **options: Any
+    ) -> "CycleFit":
+        """Fit the same model, with the same priors, to newer or revised data.
+
+        Parameters
+        ----------
+        y : Series, DataFrame, array or list
+            The whole series as it now stands, not only its new values.
+        regressors : DataFrame, Series or array, optional
+            Their values for the whole series, if the model has regressors.
+        exclude : date, range or list of them, optional
+            The dates to treat as gaps; by default those of this fit.
+        **options
+            Arguments of the model's ``fit``; by default this fit's sampler, draws and seed.
+
+        Returns
+        -------
+        CycleFit
+        """
+        same = {"sampler": self.run.sampler, "random_seed": self.run.random_seed}
+        same["draws"] = self._posterior.draws.sizes["draw"]
+        return self.model._with_data(y, regressors, exclude).fit(**same | options)
+
+    def changes(self, earlier: "CycleFit") -> Changes:
+        """Say what moved since an earlier fit: the data, the gap, the phase and the forecast.
+
+        Parameters
+        ----------
+        earlier : CycleFit
+
+        Returns
+        -------
+        Changes
+        """
+        if not isinstance(earlier, CycleFit):
+            raise InputError("changes takes the earlier fit. Open a saved one with pc.load(path).")
+        fits = {"earlier": earlier, "later": self}
+        doubts = [
+            f"Doubts about the {name} fit: {doubt}."
+            for name, fit in fits.items()
+            if (doubt := fit._doubt(components.TOTAL))
+        ]
+        return changes(self._posterior, earlier._posterior, doubts)
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write the fit to one netCDF file, which `pymc_cycle.load` reads.

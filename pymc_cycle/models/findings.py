@@ -4,6 +4,7 @@ import textwrap
 from dataclasses import dataclass
 
 from pymc_cycle.advice import Option, Phrase
+from pymc_cycle.display import notebook_html
 
 # How often each test may raise a false alarm on a series that the model suits.
 SIGNIFICANCE = 0.01
@@ -45,6 +46,9 @@ class Finding:
     def __str__(self) -> str:
         return f"{self.message} {self.advice}"
 
+    def _repr_html_(self) -> str:
+        return notebook_html(self.code, str(self))
+
 
 @dataclass(frozen=True)
 class Diagnosis:
@@ -62,14 +66,19 @@ class Diagnosis:
     converged: bool
     findings: tuple[Finding, ...]
 
-    def __repr__(self) -> str:
+    @property
+    def _verdict(self) -> str:
         verdict = "The chains converged." if self.converged else "The chains did not converge."
-        if not self.findings:
-            return f"{verdict} No check found a problem."
+        return verdict if self.findings else f"{verdict} No check found a problem."
+
+    def _repr_html_(self) -> str:
+        return notebook_html(self._verdict, [f"{found} ({found.code})" for found in self.findings])
+
+    def __repr__(self) -> str:
         items = (
             textwrap.fill(
                 f"- {finding.code}: {finding}", 96, subsequent_indent="  ", break_on_hyphens=False
             )
             for finding in self.findings
         )
-        return "\n".join([verdict, *items])
+        return "\n".join([self._verdict, *items])

@@ -66,10 +66,11 @@ def label(ax: Axes, title: str = "", x: str = "", y: str = "") -> None:
     ax.set_ylabel(y, fontsize="small", parse_math=False)
 
 
-def legend(ax: Axes) -> None:
+def legend(ax: Axes, of: Axes | None = None) -> None:
     """A one-row legend below the panel's tick labels and axis name, clear of the data."""
     drop = ScaledTranslation(0, -0.42 if ax.get_xlabel() else -0.24, ax.figure.dpi_scale_trans)
     ax.legend(
+        *(of or ax).get_legend_handles_labels(),
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         bbox_transform=ax.transAxes + drop,

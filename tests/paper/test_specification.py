@@ -6,7 +6,7 @@ import pytensor
 import pytest
 
 import pymc_cycle as pc
-from pymc_cycle.analysis.prediction import _future_regressors
+from pymc_cycle.analysis.forecasts import _future_regressors
 from pymc_cycle.compat import dataset
 from tests.cases import easy_series, quick_fit
 

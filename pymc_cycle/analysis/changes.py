@@ -1,0 +1,172 @@
+"""What moved between two fits of one series."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pymc_cycle.advice import percent
+from pymc_cycle.analysis import clock, forecasts
+from pymc_cycle.analysis.components import TOTAL
+from pymc_cycle.analysis.posterior import PREDICTIONS, Posterior
+from pymc_cycle.analysis.units import GROWTH
+from pymc_cycle.display import notebook_html
+from pymc_cycle.errors import InputError
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Changes:
+    """What moved from an earlier fit to a later one. Printing it gives a few sentences.
+
+    The tables but ``phase`` have the columns ``before``, ``after`` and ``change``. Each fit has
+    its own sampling error, so a small change in a result need not come from the data.
+
+    Attributes
+    ----------
+    new : pandas.Series
+        The values after the earlier fit's last date.
+    revisions : pandas.DataFrame
+        The earlier dates whose value was revised, filled in or withdrawn. If the model took
+        logarithms, the change is in per cent.
+    gap : pandas.DataFrame
+        The median sum of the cycles, at each date of the later fit. Empty without cycles.
+    phase : pandas.DataFrame
+        The ``date``, likeliest ``phase`` and ``probability`` of that sum: at the earlier fit's last
+        date as seen ``"before"`` and as ``"revised"`` since, and ``"now"``.
+    forecast : pandas.DataFrame
+        The median forecasts, with the outcome as ``after`` where it is known by now. For a
+        trending level they are of growth. Empty with regressors.
+    growth : str or None
+        The kind of growth in ``forecast``.
+    sentences : list of str
+        The same in words.
+    """
+
+    new: pd.Series
+    revisions: pd.DataFrame
+    gap: pd.DataFrame
+    phase: pd.DataFrame
+    forecast: pd.DataFrame
+    growth: str | None
+    sentences: list[str]
+
+    def __repr__(self) -> str:
+        return "\n".join(self.sentences)
+
+    def _repr_html_(self) -> str:
+        return notebook_html("What changed", self.sentences)
+
+
+def changes(later: Posterior, earlier: Posterior, doubts: list[str]) -> Changes:
+    spec, now, then = later.spec, later.spec.data, earlier.spec.data
+    comparable = now.index.dtype == then.index.dtype and spec.logged == earlier.spec.logged
+    if not comparable or then.index[-1] not in now.index:
+        raise InputError(
+            f"A fit of {now.index[0]} to {now.index[-1]} is no update of one that ends at "
+            f"{then.index[-1]}, or their scales differ. Use later.changes(earlier), with two fits "
+            "of one series and model."
+        )
+    revisions = _compared(then.series, now.series).loc[then.index[0] : then.index[-1]]
+    if spec.logged:
+        revisions["change"] *= 100 / revisions["before"]
+    same = np.isclose(revisions["before"], revisions["after"], 1e-9, 0, equal_nan=True)
+    revisions, new = revisions[~same], now.series[now.index > then.index[-1]]
+    sentences = [_new_words(new), _revision_words(revisions, spec.logged)]
+
+    gap, phase, forecast = _compared(new[:0], new[:0]), pd.DataFrame(), _compared(new[:0], new[:0])
+    if spec.cycles and earlier.spec.cycles:
+        gap, phase = _compared(_gap(earlier), _gap(later)), _phases(later, earlier)
+        sentences += [_gap_words(gap, then.index[-1], spec.logged), _phase_words(phase)]
+    growth = None
+    if spec.has_trend and min(now.series.min(), then.series.min()) > 0:
+        growth = "yoy" if now.calendar else "period"
+    if not spec.regressors.shape[1] + earlier.spec.regressors.shape[1]:
+        h = min(max(2 * now.year, 4, len(new) + 1), 10 * now.year)
+        before, after = (_outlook(fit, h, growth) for fit in (earlier, later))
+        forecast = _compared(before, after).loc[then.index[-1] + 1 :].dropna()
+        sentences.append(_forecast_words(forecast, now.index[-1], now.year, growth))
+    return Changes(
+        new=new,
+        revisions=revisions,
+        gap=gap,
+        phase=phase,
+        forecast=forecast,
+        growth=growth,
+        sentences=[sentence for sentence in (*sentences, *doubts) if sentence],
+    )
+
+
+def _compared(before: pd.Series, after: pd.Series) -> pd.DataFrame:
+    before = before.reindex(after.index)
+    return pd.DataFrame({"before": before, "after": after, "change": after - before})
+
+
+def _gap(fit: Posterior) -> pd.Series:
+    return pd.Series(np.median(fit.paths.cycles.sum(axis=2), axis=0), fit.spec.data.index)
+
+
+def _phases(later: Posterior, earlier: Posterior) -> pd.DataFrame:
+    before, after = (clock.phase_probabilities(fit)[TOTAL] for fit in (earlier, later))
+    views = {
+        "before": before.iloc[-1],
+        "revised": after.loc[before.index[-1]],
+        "now": after.iloc[-1],
+    }
+    rows = [(shares.name, shares.idxmax(), shares.max()) for shares in views.values()]
+    return pd.DataFrame(rows, list(views), ["date", "phase", "probability"])
+
+
+def _outlook(fit: Posterior, h: int, growth: str | None) -> pd.Series:
+    forecast = forecasts.forecast(fit, h, None, 0.9, growth, fit.rng(PREDICTIONS))
+    return pd.concat([forecast._history, forecast.series["median"]])
+
+
+def _new_words(new: pd.Series) -> str:
+    if len(new) <= 1:
+        return f"One new value, for {new.index[0]}." if len(new) else "No new values."
+    return f"{new.count()} new values, {new.index[0]} to {new.index[-1]}."
+
+
+def _revision_words(revisions: pd.DataFrame, logged: bool) -> str:
+    if revisions.empty:
+        return "No earlier value was revised."
+    text = (
+        "One earlier value was" if len(revisions) == 1 else f"{len(revisions)} earlier values were"
+    )
+    change, unit = revisions["change"].dropna(), "%" if logged else ""
+    if change.empty:
+        return f"{text} filled in or withdrawn."
+    if logged and len(change) > 8 and np.ptp(change) < 0.02 * abs(change.mean()):
+        return f"{text} revised by about {change.mean():+.3g}% each, as after a change of base."
+    date = change.abs().idxmax()
+    return f"{text} revised; the largest change is {change[date]:+.3g}{unit} at {date}."
+
+
+def _gap_words(gap: pd.DataFrame, date: object, logged: bool) -> str:
+    then, latest = gap.loc[date], gap.iloc[-1]
+    name, form = ("gap", "{:+.1f}%") if logged else ("cycle", "{:+.3g}")
+    text = f"The {name} at {date} was {form.format(then['before'])} and now reads "
+    text += form.format(then["after"])
+    return text + (
+        "." if latest.name == date else f"; at {latest.name} it is {form.format(latest['after'])}."
+    )
+
+
+def _phase_words(phase: pd.DataFrame) -> str:
+    words = {
+        view: f"{row['phase']} ({percent(row['probability'])})" for view, row in phase.iterrows()
+    }
+    then, now = phase["date"]["before"], phase["date"]["now"]
+    text = f"The phase at {then} was {words['before']} and now reads {words['revised']}"
+    return text + ("." if now == then else f"; at {now} it is {words['now']}.")
+
+
+def _forecast_words(forecast: pd.DataFrame, last: object, year: int, growth: str | None) -> str:
+    ahead = forecast[forecast.index > last][:year]
+    if ahead.empty:
+        return ""
+    row, form = ahead.iloc[-1], "{:.1f}" if growth else "{:.4g}"
+    what = f" ({GROWTH[growth]})" if growth else ""
+    before, after = form.format(row["before"]), form.format(row["after"])
+    moved = f"stays at {after}" if before == after else f"moved from {before} to {after}"
+    return f"The forecast for {row.name}{what} {moved}."
