@@ -1,6 +1,7 @@
 """Checks of the residuals, in any model. docs/diagnostics.md explains the thresholds."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -92,22 +93,15 @@ def _outliers(posterior: Posterior, residuals: np.ndarray) -> Iterator[Finding]:
 
 
 def _episodes(posterior: Posterior, outliers: list[int]) -> list[int]:
-    """The outliers with the dates after them, until the series is back where it was expected.
-
-    Left in, each of those dates would be the next outlier.
-    """
-    data, one_step = posterior.spec.data, posterior.process.one_step
-    errors = np.where(np.isnan(data.values), np.nan, one_step.errors.mean(axis=0))
-    usual, dates = np.nanstd(np.delete(errors, outliers), ddof=1), set(outliers)
-    for first in outliers:
-        if first - 1 in dates:
-            continue
-        expected, end = one_step.mean[:, first].mean(), min(first + 2 * data.year, data.n)
-        for ahead, at in enumerate(range(first + 1, end), 2):
-            if at not in dates and abs(data.values[at] - expected) < 2 * usual * ahead**0.5:
-                break
-            dates.add(at)
-    return sorted(dates)
+    """The outliers, and the dates that would take their place once they were excluded."""
+    spec, dates = posterior.spec, list(outliers)
+    few = posterior.draws.thin(draw=-(-posterior.draws.sizes["draw"] // 50))
+    while outliers and len(dates) < spec.data.n / 5:
+        data = replace(spec.data, excluded=spec.data.excluded | np.isin(range(spec.data.n), dates))
+        without = replace(posterior, spec=replace(spec, data=data), draws=few)
+        outliers = outlier_positions(standardized_residuals(without))
+        dates += outliers
+    return dates
 
 
 def _spans(index: pd.Index, positions: list[int]) -> list[str]:

@@ -92,7 +92,7 @@ def turning_points(posterior: Posterior, prob: float, rng: np.random.Generator) 
         window = windows[:, 0 if label == TOTAL else int(label) - 1]
         typical = int(np.median(window))
         shortest = min(shortest_phase(data.year), typical)
-        marks = mark_turns(path, window, shortest)[:, lead:]
+        marks = mark_turns(path, window)[:, lead:]
         central = mark_turns(np.median(path, axis=0)[None], np.array([typical]), shortest)[0, lead:]
         inside = marks[:, : data.n]
         columns = {name: (inside == kind).mean(axis=0) for kind, name in _NAMES.items()}

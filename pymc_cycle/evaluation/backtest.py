@@ -1,114 +1,32 @@
 """Rolling-origin forecasts, scored beside the usual tools."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from concurrent.futures import Executor, Future
-from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
 from pymc_cycle.advice import Phrase
 from pymc_cycle.analysis.clock import PHASES
 from pymc_cycle.checks import resolve_seed, whole_number
 from pymc_cycle.errors import CycleWarning, InputError
-from pymc_cycle.evaluation.baselines import BASELINES, REFERENCE
+from pymc_cycle.evaluation.baselines import BASELINES
 from pymc_cycle.evaluation.checkpoints import Checkpoint
+from pymc_cycle.evaluation.outcome import Backtest
 from pymc_cycle.evaluation.plan import Failure, Plan, make_plan
 from pymc_cycle.evaluation.pool import as_executor, explain, run_all
-from pymc_cycle.evaluation.scores import Prediction, score_table
+from pymc_cycle.evaluation.real_time import stacked, vintage_table
+from pymc_cycle.evaluation.scores import Prediction
 from pymc_cycle.evaluation.tasks import Task, run_task
 from pymc_cycle.fit.model import warn_of_cautions
-from pymc_cycle.plots.backtest import plot_relative_crps
-from pymc_cycle.sampling.cores import processors
+from pymc_cycle.sampling.cores import resolve_cores
 from pymc_cycle.sampling.progress import progress_bar
 from pymc_cycle.sampling.run import DEFAULT_DRAWS
 
 _CASE = ["series", "model", "origin"]
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Backtest:
-    """The result of `backtest`. Each table starts with ``series``, ``model`` and ``origin``.
-
-    Attributes
-    ----------
-    forecasts : pandas.DataFrame
-        A row for each ``horizon``: its ``date``, the ``actual`` value, the forecast's ``mean``,
-        its central 90% interval ``lower`` to ``upper``, its ``crps``, and whether the fit
-        ``converged``. ``actual`` and ``crps`` are NaN at gaps, excluded dates and past the end.
-    phases : pandas.DataFrame
-        A row for each ``cycle`` and ``"total"``: the probability of each phase at the origin,
-        from the data up to it.
-    fits : pandas.DataFrame
-        Whether each fit ``converged``, with a cycle model's largest ``r_hat``, its smallest bulk
-        or tail ``ess``, and the ``random_seed`` that repeats it.
-    failures : pandas.DataFrame
-        The ``error`` of all that could not be fitted. A missing model or origin means all.
-    random_seed : int
-        The seed that repeats the backtest, also when none was given.
-    """
-
-    forecasts: pd.DataFrame
-    phases: pd.DataFrame
-    fits: pd.DataFrame
-    failures: pd.DataFrame
-    random_seed: int
-    _models: Sequence[str]
-
-    def scores(self, by: str | Sequence[str] | None = None) -> pd.DataFrame:
-        """Score the models on the cases that have an outcome and that every model forecast.
-
-        Parameters
-        ----------
-        by : {"series", "origin", "horizon", "date"} or a list of them, optional
-            Score each group by itself. By default all cases are pooled.
-
-        Returns
-        -------
-        pandas.DataFrame
-            For each group and model: ``rmse``, mean ``crps``, ``relative_crps`` (that mean over
-            the AR(2)'s), the ``coverage`` of the 90% intervals, the ``count`` of cases, and the
-            number of ``unconverged`` fits behind them, which are scored like the rest.
-        """
-        return score_table(self.forecasts, self._models, REFERENCE, by)
-
-    def plot(self, ax: Any = None) -> Axes:
-        """Plot each model's CRPS, relative to the AR(2)'s, against the horizon.
-
-        Parameters
-        ----------
-        ax : Axes, optional
-
-        Returns
-        -------
-        Axes
-        """
-        scores = self.scores("horizon")
-        if scores.empty:
-            raise InputError(
-                "There are no scores to plot: no date has both an outcome and a forecast by "
-                "every model. See .failures, or choose earlier origins."
-            )
-        return plot_relative_crps(scores["relative_crps"], REFERENCE, ax)
-
-    def __repr__(self) -> str:
-        fits, scores = self.fits, self.scores()
-        names = fits["series"].unique()
-        lines = [
-            f"Backtest of {names[0] if len(names) == 1 else f'{len(names)} series'}: origins "
-            f"{fits['origin'].min()} to {fits['origin'].max()}, up to "
-            f"{self.forecasts['horizon'].max()} ahead, 90% intervals",
-            "No case can be scored." if scores.empty else scores.round(3).to_string(),
-        ]
-        if unconverged := int((~fits["converged"]).sum()):
-            lines.append(f"NOT converged: {unconverged} of {len(fits)} fits; see .fits")
-        if len(self.failures):
-            lines.append(f"Failed: {len(self.failures)}; see .failures")
-        return "\n".join(lines)
 
 
 def backtest(
@@ -123,12 +41,14 @@ def backtest(
     random_seed: int | np.random.Generator | None = None,
     max_sweeps: int | None = None,
     progressbar: bool = True,
+    cores: int | None = None,
 ) -> Backtest:
     """Refit at past dates, forecast from each, and score against what followed.
 
     Each fit, with its default priors and its scaling, sees only the data up to its origin. Two
     baselines from statsmodels run beside the cycle models: ``"AR(2)"``, and ``"Harvey"``, a
-    constant with noise and a damped stochastic cycle.
+    constant with noise and a damped stochastic cycle. They take logarithms, and allow for a trend
+    and seasons, where one of the cycle models does.
 
     Parameters
     ----------
@@ -141,7 +61,8 @@ def backtest(
         series to the last date that leaves a full horizon.
     models : dict, optional
         Arguments of `CycleModel` under a label for each model, except ``regressors`` and
-        ``exclude``. By default ``{"level": {"cycles": 2, "level": True}}``.
+        ``exclude``; or, with ``"model": "trend-cycle"``, those of `TrendCycleModel`.
+        By default ``{"level": {"cycles": 2, "level": True}}``.
     exclude : date, range or list of them, optional
         Dates that no model learns from or is scored on, such as ``"2020Q2:2021Q2"``.
     executor : concurrent.futures.Executor or distributed.Client, optional
@@ -155,6 +76,8 @@ def backtest(
         Each fit's budget, as in `CycleModel.fit`.
     progressbar : bool, default True
         Show progress.
+    cores : int, optional
+        Local processes to use without an ``executor``; by default one per processor.
 
     Returns
     -------
@@ -184,18 +107,21 @@ def backtest(
     plan = make_plan(y, horizon, origins, models, exclude, seed, max_sweeps)
     for spec in {(t.data.name, t.model): t.spec for t in plan.tasks if t.spec}.values():
         warn_of_cautions(spec, stacklevel=3)
+    processes = resolve_cores(cores, len(plan.tasks))
     if saved:
         saved.begin(seed)
 
-    rows, errors = _run(plan, executor, saved, progressbar)
+    rows, errors = _run(plan, executor, saved, progressbar, processes)
     failures = [Failure(error=errors[task], **task.case) for task in plan.tasks if task in errors]
     wanted = set(plan.models) - set(BASELINES) or set(BASELINES)
     if not any(task.model in wanted for task in rows):
         raise InputError(Phrase("No model could be fitted. ", failures[0].text))
     if failures := plan.failures + failures:
-        message = f"{len(failures)} failed and the rest went on; see .failures. {failures[0].text}"
-        warnings.warn(message, CycleWarning, stacklevel=2)
-    forecasts, phases, fits = zip(*(rows[task] for task in plan.tasks if task in rows), strict=True)
+        count = f"{len(failures)} failed and the rest went on; see .failures. "
+        warnings.warn(CycleWarning(Phrase(count, failures[0].text)), stacklevel=2)
+    forecasts, phases, fits, vintages = zip(
+        *(rows[task] for task in plan.tasks if task in rows), strict=True
+    )
     return Backtest(
         forecasts=pd.concat(forecasts, ignore_index=True),
         phases=pd.DataFrame(
@@ -206,12 +132,19 @@ def backtest(
         ),
         failures=pd.DataFrame(map(vars, failures), columns=[*_CASE, "error"], dtype=object),
         random_seed=seed,
+        vintages=stacked([table for part in vintages for table in part]),
         _models=plan.models,
+        _whole=plan.hindsight,
+        _cores=cores,
     )
 
 
 def _run(
-    plan: Plan, executor: Executor | None, saved: Checkpoint | None, progressbar: bool
+    plan: Plan,
+    executor: Executor | None,
+    saved: Checkpoint | None,
+    progressbar: bool,
+    processes: int,
 ) -> tuple[dict[Task, tuple], dict[Task, str]]:
     """Each task's rows or its error. Draws are scored as they arrive, and then let go."""
     rows, errors = {}, {}
@@ -232,15 +165,17 @@ def _run(
                 saved.save(task.key, prediction)
             rows[task] = _rows(task, prediction, plan.actual(task))
 
-        run_all(run_task, todo, record, executor, processors())
+        run_all(run_task, todo, record, executor, processes)
     return rows, errors
 
 
 def _rows(task: Task, prediction: Prediction, actual: np.ndarray) -> tuple:
-    """A task's share of the forecasts, the phases and the fits."""
+    """A task's share of the forecasts, the phases, the fits and the vintages."""
     case, converged = task.case, {"converged": prediction.converged}
     ahead = {"horizon": np.arange(task.horizon) + 1, "date": task.data.future_index(task.horizon)}
-    phases = []
+    phases, vintages = [], []
+    if prediction.vintage is not None:
+        vintages = [vintage_table(prediction.vintage, task.data.index, case, prediction.converged)]
     if prediction.phases is not None:
         labels = [*range(1, len(prediction.phases)), "total"]
         phases = [
@@ -251,4 +186,5 @@ def _rows(task: Task, prediction: Prediction, actual: np.ndarray) -> tuple:
         pd.DataFrame(case | ahead | prediction.against(actual) | converged),
         phases,
         case | converged | {"r_hat": prediction.r_hat, "ess": prediction.ess},
+        vintages,
     )

@@ -1,7 +1,9 @@
 """From a backtest's arguments to its tasks, checked before anything is fitted."""
 
+import importlib
 import inspect
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from numbers import Number
 from typing import Any
@@ -16,12 +18,12 @@ from pymc_cycle.data.frames import as_pandas, by_date
 from pymc_cycle.data.series import Observations, prepare
 from pymc_cycle.data.spans import covered
 from pymc_cycle.errors import InputError
-from pymc_cycle.evaluation.baselines import BASELINES
+from pymc_cycle.evaluation.baselines import BASELINES, Form
 from pymc_cycle.evaluation.tasks import Task, task_seed
-from pymc_cycle.models.paper.specification import specify
+from pymc_cycle.models.contract import Specification
 
 DEFAULT_MODELS = {"level": {"cycles": 2, "level": True}}
-_OPTIONS = [name for name in inspect.signature(specify).parameters if name != "data"]
+_KINDS = ("paper", "trend-cycle")
 _REFUSED = {
     "regressors": "their values after an origin were not known at the time. Leave them out",
     "exclude": "all models must see the same dates. Pass exclude= to backtest itself",
@@ -51,6 +53,7 @@ class Plan:
     series: dict[str, Observations] = field(default_factory=dict)
     tasks: list[Task] = field(default_factory=list)
     failures: list[Failure] = field(default_factory=list)
+    hindsight: list[Task] = field(default_factory=list)  # on the whole series
 
     def actual(self, task: Task) -> np.ndarray:
         """What followed the origin; NaN at gaps, at excluded dates and past the end."""
@@ -65,26 +68,31 @@ def make_plan(
     plan = Plan([*models, *BASELINES])
     plan.series = _with_exclusions(_columns(y, plan.failures), exclude)
     for name, whole in plan.series.items():
+
+        def task(label: str, data: Observations, name: str = name) -> Task:
+            options = {key: value for key, value in models[label].items() if key != "model"}
+            return Task(
+                model=label,
+                data=data,
+                horizon=horizon,
+                spec=_specifier(models[label])(data, **options),
+                random_seed=task_seed(seed, name, label, data.index[-1]),
+                max_sweeps=max_sweeps,
+            )
+
         for data in _samples(whole, origins, horizon, plan.failures):
-            origin = data.index[-1]
-            for label, options in models.items():
+            ours = []
+            for label in models:
                 try:
-                    spec = specify(data, **options)
+                    ours.append(task(label, data))
                 except InputError as error:
-                    plan.failures.append(Failure(name, message_of(error), label, origin))
-                    continue
-                own_seed = task_seed(seed, name, label, origin)
-                plan.tasks.append(
-                    Task(
-                        model=label,
-                        data=data,
-                        horizon=horizon,
-                        spec=spec,
-                        random_seed=own_seed,
-                        max_sweeps=max_sweeps,
-                    )
-                )
-            plan.tasks += [Task(label, data, horizon) for label in BASELINES]
+                    plan.failures.append(Failure(name, message_of(error), label, data.index[-1]))
+            form = _form([one.spec for one in ours if one.spec])
+            rivals = [Task(model=b, data=data, horizon=horizon, form=form) for b in BASELINES]
+            plan.tasks += ours + rivals
+        for label in models:
+            with suppress(InputError):  # the origins' failures say why
+                plan.hindsight.append(task(label, prepare(whole, [])))
     if not plan.tasks:
         raise InputError(Phrase("Nothing can be fitted. ", plan.failures[0].text))
     for label in (label for label in models if all(task.model != label for task in plan.tasks)):
@@ -93,6 +101,22 @@ def make_plan(
             Phrase(f"The model {label!r} cannot be fitted at any origin. ", cause.text)
         )
     return plan
+
+
+def _specifier(options: Mapping[str, Any]) -> Callable[..., Specification]:
+    kind = options.get("model", _KINDS[0])
+    if kind not in _KINDS:
+        raise InputError(f'A backtest\'s "model" must be one of {_KINDS}, got {kind!r}.')
+    folder = kind.replace("-", "_")
+    return importlib.import_module(f"pymc_cycle.models.{folder}.specification").specify
+
+
+def _form(specs: list[Specification]) -> Form:
+    return Form(
+        trending=any(spec.has_trend for spec in specs),
+        logged=any(spec.logged for spec in specs),
+        seasonal=any(spec.options.get("seasonal") for spec in specs),
+    )
 
 
 def spread_origins(n: int, count: int, horizon: int) -> list[int]:
@@ -178,16 +202,17 @@ def _checked_models(models: Any) -> Mapping[str, Mapping[str, Any]]:
         isinstance(label, str) and isinstance(options, Mapping) for label, options in models.items()
     ):
         raise InputError(
-            f"models must map labels to arguments of CycleModel, like {DEFAULT_MODELS}; "
+            f"models must map labels to arguments of a model, like {DEFAULT_MODELS}; "
             f"got {models!r}."
         )
     for label, options in models.items():
         if label in BASELINES:
             raise InputError(f"{label!r} is the label of a baseline. Give your model another.")
+        allowed = ["model", *list(inspect.signature(_specifier(options)).parameters)[1:]]
         for name, value in options.items():
             if name in _REFUSED and (value is not None or name == "exclude"):
                 raise InputError(f"The model {label!r} cannot have {name}: {_REFUSED[name]}.")
-            if name not in _OPTIONS:
-                known = ", ".join(option for option in _OPTIONS if option not in _REFUSED)
+            if name not in allowed:
+                known = ", ".join(option for option in allowed if option not in _REFUSED)
                 raise InputError(f"The model {label!r} has no option {name!r}. Use {known}.")
     return models

@@ -18,7 +18,8 @@ GROUPS = ("series", "origin", "horizon", "date")
 class Prediction:
     """What one fit says at its origin: ``draws`` as (horizon, draw), or else a Normal's ``sd``.
 
-    ``phases`` is (cycle, phase), with the sum of the cycles last.
+    ``phases`` is (cycle, phase), with the sum of the cycles last, and ``vintage`` is that
+    sum through the whole sample.
     """
 
     mean: np.ndarray
@@ -26,6 +27,7 @@ class Prediction:
     sd: np.ndarray | None = None
     draws: np.ndarray | None = None
     phases: np.ndarray | None = None
+    vintage: np.ndarray | None = None
     r_hat: float = np.nan
     ess: float = np.nan
 

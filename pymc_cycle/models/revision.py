@@ -25,7 +25,7 @@ def revised(spec: Specification, y: Any, regressors: Any, exclude: Any) -> Speci
         data = prepare(replace(data, excluded=data.index.isin(old.index[old.excluded])), [])
     _check_units(spec, data)
     names = list(spec.regressors.columns)
-    frame = pd.DataFrame(index=data.index) if regressors is None else align(regressors, data.index)
+    frame = pd.DataFrame(index=data.index) if regressors is None else align(regressors, data)
     if sorted(frame.columns) != sorted(names):
         raise InputError(
             f"The model's regressors are {names}, but {list(frame.columns)} were given. Pass the "

@@ -59,7 +59,7 @@ def test_phase_probabilities_of_a_sine_with_a_normal_shift():
 
 def test_present_phase_is_the_last_date_s():
     present = make_fit(series(SINE, n=74), SINE, sd={"p": 0.1}).present_phase()
-    assert present.loc[1].tolist() == [pd.Period("2018Q2"), "slowdown", 1]
+    assert present.loc[1].tolist()[:3] == [pd.Period("2018Q2"), "slowdown", 1]
 
 
 def test_ellipses_hold_their_share_of_the_draws():

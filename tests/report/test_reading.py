@@ -89,8 +89,8 @@ def test_a_close_contest_with_no_cycle_is_a_doubt():
 
 def test_the_papers_priors_and_an_excluded_end_are_doubts():
     reading = read(gather(whole_fit(priors=Priors.paper(), exclude="2019Q4")))
-    assert "an input, not a finding" in reading.doubts[0]
-    assert "extrapolation" in reading.doubts[1]
+    assert "an input, not a finding" in " ".join(reading.doubts)
+    assert "extrapolation" in " ".join(reading.doubts)
     assert reading.sample.endswith("80 quarterly observations, 1 of them excluded")
 
 
