@@ -1,5 +1,7 @@
 """Series and models that several test modules use."""
 
+import functools
+
 import numpy as np
 import pandas as pd
 import pymc as pm
@@ -49,3 +51,25 @@ def quick_fit(model, **options):
     return model._sample(
         **{"draws": 50, "tune": 50, "max_sweeps": 1000, "random_seed": 1} | options
     )
+
+
+SLUMPS = [("1998Q1", "1999Q1"), ("2008Q2", "2009Q3")]
+
+
+def levels(n=100, random_seed=1):
+    """GDP that grows by 0.8% a quarter, and falls by 1.2% from each peak to its trough.
+
+    Neither model describes it.
+    """
+    index = pd.period_range("1990Q1", periods=n, freq="Q")
+    growth = pd.Series(0.8, index)
+    for peak, trough in SLUMPS:
+        growth[(index > peak) & (index <= trough)] = -1.2
+    growth += np.random.default_rng(random_seed).normal(0, 0.25, n)
+    return (500 * np.exp(growth.cumsum() / 100)).rename("GDP")
+
+
+@functools.cache
+def trending_fit(n=100):
+    model = pc.TrendCycleModel(levels()[:n], log=True)
+    return model._sample(draws=250, max_sweeps=4000, random_seed=1, progressbar=False)

@@ -58,7 +58,11 @@ def _drop_first_short(marks: np.ndarray, paths: np.ndarray, phase: int, cycle: i
     dropped = np.where(~short_phase & (np.roll(heights, 2) < heights), turn - 2, turn)
     faulty = np.flatnonzero(short_phase | short_cycle)
     changed, first = np.unique(draw[faulty], return_index=True)
-    marks[changed, date[dropped[faulty[first]]]] = 0
+    gone = dropped[faulty[first]]
+    # Elsewhere its two neighbours now compete. At either end the one neighbour goes with it.
+    padded = np.pad(draw, 1, constant_values=-1)
+    neighbour = gone + (padded[gone] != changed) - (padded[gone + 2] != changed)
+    marks[changed, date[gone]] = marks[changed, date[neighbour]] = 0
     return changed
 
 

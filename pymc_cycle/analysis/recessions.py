@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pandas as pd
 
-from pymc_cycle.analysis.dating import PEAK, classical_turns, falling
+from pymc_cycle.analysis.dating import PEAK, classical_turns, falling, shortest_phase
 from pymc_cycle.analysis.posterior import Posterior
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.paths import TREND, Paths
@@ -45,6 +45,7 @@ def chronology(posterior: Posterior, rng: np.random.Generator) -> pd.DataFrame:
     data, paths = posterior.spec.data, _run_on(posterior, 0, rng)
     shares, level = in_recession(paths, data.year).mean(axis=0), np.median(_activity(paths), axis=0)
     (marks,) = classical_turns(level[None], data.year)
+    confirmed = data.n - shortest_phase(data.year)  # a later trough rests on the forecast
     turns, rows = [*np.flatnonzero(marks), len(level)], []
     for peak, trough in itertools.pairwise(turns):
         end = min(trough, data.n - 1)
@@ -52,7 +53,7 @@ def chronology(posterior: Posterior, rng: np.random.Generator) -> pd.DataFrame:
             rows.append(
                 {
                     "peak": data.index[peak],
-                    "trough": data.index[trough] if trough < data.n else None,
+                    "trough": data.index[trough] if trough < confirmed else None,
                     "length": (end - peak) / data.per_year,
                     "depth": level[end] - level[peak],
                     "probability": shares[peak + 1 : end + 1].max(),

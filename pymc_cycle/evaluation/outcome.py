@@ -94,7 +94,9 @@ class Backtest:
         if not chosen:
             raise InputError(f"No such fit has a cycle. The (series, model) pairs are {cases}.")
         then, later = (
-            table[(table[["series", "model"]] == chosen[0]).all(axis=1)].reset_index(drop=True)
+            table[(table[["series", "model"]] == list(chosen[0])).all(axis=1)].reset_index(
+                drop=True
+            )
             for table in (self.vintages, self.hindsight)
         )
         settled = then["converged"].all() and later["converged"].all()

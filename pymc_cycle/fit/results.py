@@ -265,8 +265,8 @@ class CycleFit(FitPlots):
         Returns
         -------
         pandas.DataFrame
-            Each one's ``peak``, its ``trough`` (missing while it lasts), its ``length`` in years,
-            its ``depth`` in the units of `components`, and its highest ``probability``.
+            Each one's ``peak``, its ``trough`` (missing until the data confirm it), its ``length``
+            in years, its ``depth`` in the units of `components`, and its highest ``probability``.
         """
         return recessions.chronology(self._posterior, self._rng(random_seed))
 

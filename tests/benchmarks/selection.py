@@ -19,15 +19,16 @@ REPLICATIONS = 20
 def simulated(cycles, seed):
     """Noise or an AR(1) in turn for no cycle; otherwise amplitudes of about twice the noise."""
     rng = np.random.default_rng([cycles, seed])
-    common = {"mu": 2, "start": "1995Q1", "random_seed": rng}
     if cycles == 0:
         persistence = rng.uniform(0.5, 0.9) * (seed % 2)
-        return pc.simulate(100, a=0, lam=1, phi_L=persistence, alpha_L=persistence, **common)
-    years = np.array([rng.uniform(3, 5), rng.uniform(8, 12)])
-    years = years if cycles == 2 else years[[seed % 2]]
-    drift = {"phi": 0.6, "alpha_A": rng.uniform(-0.2, 0.2), "alpha_P": rng.uniform(-0.2, 0.2)}
-    phases = rng.uniform(0, 4 * years)
-    return pc.simulate(100, a=2, lam=np.pi / (2 * years), p=phases, **drift, **common)
+        x = {"a": 0, "lam": 1, "phi_L": persistence, "alpha_L": persistence}
+    else:
+        years = np.array([rng.uniform(3, 5), rng.uniform(8, 12)])
+        years = years if cycles == 2 else years[[seed % 2]]
+        x = {"phi": 0.6, "alpha_A": rng.uniform(-0.2, 0.2), "alpha_P": rng.uniform(-0.2, 0.2)}
+        x |= {"a": 2, "lam": np.pi / (2 * years), "p": rng.uniform(0, 4 * years)}
+    # The first 200 dates go, so that the states start from their stationary law.
+    return pc.simulate(300, **x, mu=2, start="1945Q1", random_seed=rng)["1995Q1":]
 
 
 def measure(cycles, seed):

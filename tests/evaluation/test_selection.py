@@ -94,3 +94,30 @@ def test_select_leaves_out_what_the_series_is_too_short_for():
 def test_select_refuses_a_fixed_number_of_cycles(options):
     with pytest.raises(pc.InputError, match="select"):
         pc.select(easy_series(), **options)
+
+
+@pytest.mark.filterwarnings("ignore::pymc_cycle.ConvergenceWarning")
+def test_a_first_value_far_from_the_mean_is_no_cycle():
+    # Growth was 8% in 1984Q1. With the level starting at zero, a cycle stood in for that.
+    y = pc.datasets.us_gdp()["1984":"2007"]
+    chosen = pc.select(y, max_cycles=1, level=True, random_seed=1, max_sweeps=20_000)
+    assert chosen.table.loc[0, "cycles"] == 0
+
+
+@pytest.mark.filterwarnings("ignore::pymc_cycle.ConvergenceWarning")
+@pytest.mark.parametrize("truth", ["regular", "driven by shocks"])
+def test_any_models_compare_across_kinds(truth):
+    noise = np.random.default_rng(1).normal(size=220)
+    y = signal.lfilter([1], [1, -1.6, 0.8], noise)[100:]
+    if truth == "regular":
+        y = 2 * np.sin(0.45 * np.arange(120)) + noise[100:]
+    models = {"regular": pc.CycleModel(y, cycles=1), "driven by shocks": pc.TrendCycleModel(y)}
+    chosen = pc.select(models, random_seed=1, max_sweeps=10_000)
+    assert chosen.fit.model is models[truth]
+    assert f"Chose {truth}" in chosen._repr_html_()
+
+
+def test_only_models_of_the_same_values_compare():
+    y = easy_series()
+    with pytest.raises(pc.InputError, match="same values"):
+        pc.select([pc.CycleModel(y), pc.TrendCycleModel(y, exclude="2003Q1")])

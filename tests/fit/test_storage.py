@@ -9,9 +9,9 @@ import xarray as xr
 
 import pymc_cycle as pc
 from pymc_cycle.compat import dataset, groups
-from tests.cases import easy_series, quick_fit
+from tests.cases import easy_series, levels, quick_fit
 
-VERSION_1 = Path(__file__).parent / "fixtures" / "fit_v1.nc"
+VERSION_1 = Path(__file__).parents[1] / "fixtures" / "fit_v1.nc"
 Y = easy_series(30)
 FISCAL = Y.set_axis(pd.period_range("2000Q1", periods=30, freq="Q-MAR")).rename("=<b>$ż")
 RATE = pd.DataFrame({"rate/%": np.cos(np.arange(30))})
@@ -26,6 +26,7 @@ MODELS = {
     ),
     "undated": lambda: pc.CycleModel(list(Y), cycles=0),
     "paper": lambda: pc.CycleModel(Y, priors=pc.Priors.paper()),
+    "trend-cycle": lambda: pc.TrendCycleModel(levels(40), log=True, seasonal=True, exclude="1992"),
 }
 
 
@@ -52,7 +53,9 @@ def test_a_loaded_fit_does_what_the_fresh_one_did(name, tmp_path):
         lambda fit: quick_fit(fit.model).summary(),
     ):
         pd.testing.assert_frame_equal(result(loaded), result(fit))
-    assert "omega" in dataset(az.from_netcdf(str(tmp_path / "fit.nc")), "posterior")
+    assert set(dataset(fit.idata, "posterior")) == set(
+        dataset(az.from_netcdf(str(tmp_path / "fit.nc")), "posterior")
+    )
 
 
 def test_the_version_1_file_opens_whole():
@@ -113,3 +116,16 @@ def test_foreign_newer_and_incomplete_files_are_refused(saved):
         pc.load(saved)
     with pytest.raises(pc.InputError, match="no file"):
         pc.load(saved.parent / "absent.nc")
+
+
+def test_a_fit_that_another_program_has_locked_opens(saved):
+    fcntl = pytest.importorskip("fcntl")
+    with saved.open("rb") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        assert pc.load(saved).run.random_seed == 1
+
+
+def test_format_1_keeps_its_level_at_zero_and_a_new_fit_estimates_it():
+    old = pc.load(VERSION_1)
+    assert "L0" not in old.summary().index and not old.components()["level"].iloc[0].any()
+    assert "L0" in quick_fit(pc.CycleModel(Y, level=True)).summary().index
