@@ -24,6 +24,7 @@ _HOMES = {
     "models.paper.distribution": ("StochasticCycle",),
     "models.paper.priors": ("Priors",),
     "models.paper.simulation": ("simulate",),
+    "models.trend_cycle.distribution": ("TrendCycle",),
     "models.trend_cycle.priors": ("TrendCyclePriors",),
     "sampling.block_metropolis": ("BlockMetropolis",),
     "sampling.conjugate": ("ConjugatePrecision",),
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
     from pymc_cycle.models.paper.distribution import StochasticCycle
     from pymc_cycle.models.paper.priors import Priors
     from pymc_cycle.models.paper.simulation import simulate
+    from pymc_cycle.models.trend_cycle.distribution import TrendCycle
     from pymc_cycle.models.trend_cycle.priors import TrendCyclePriors
     from pymc_cycle.sampling.block_metropolis import BlockMetropolis
     from pymc_cycle.sampling.conjugate import ConjugatePrecision
@@ -69,6 +71,7 @@ __all__ = [
     "ScaledBeta",
     "StochasticCycle",
     "TemperedMetropolis",
+    "TrendCycle",
     "TrendCycleModel",
     "TrendCyclePriors",
     "backtest",

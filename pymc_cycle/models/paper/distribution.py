@@ -5,16 +5,21 @@ from typing import Any
 import numpy as np
 import pytensor.tensor as pt
 from pymc.distributions.dist_math import check_parameters
-from pymc.distributions.distribution import Continuous, SymbolicRandomVariable
-from pymc.distributions.shape_utils import rv_size_is_none
+from pymc.distributions.distribution import SymbolicRandomVariable
 from pymc.model import modelcontext
 from pymc.pytensorf import normalize_rng_param
 from pytensor.gradient import disconnected_grad
-from pytensor.graph.basic import Constant, Variable
-from pytensor.tensor.random.utils import normalize_size_param
+from pytensor.graph.basic import Constant
 
 from pymc_cycle.compat import draw_from
 from pymc_cycle.errors import InputError
+from pymc_cycle.models.distribution import (
+    SeriesDistribution,
+    as_input,
+    check_frequencies,
+    check_lengths,
+    series_size,
+)
 from pymc_cycle.models.paper import scan
 from pymc_cycle.models.paper.priors import Priors
 from pymc_cycle.models.paper.scan import Inputs, Tensor
@@ -31,14 +36,7 @@ class StochasticCycleRV(SymbolicRandomVariable):
     @classmethod
     def rv_op(cls, *inputs: Tensor, size: Any = None, rng: Any = None) -> Tensor:
         x = Inputs(*map(pt.as_tensor, inputs))
-        rng, size = normalize_rng_param(rng), normalize_size_param(size)
-        if rv_size_is_none(size) and x.mu.ndim == 1:
-            size = normalize_size_param(x.mu.shape)
-        if rv_size_is_none(size) or size.type.shape != (1,):
-            raise InputError(
-                "StochasticCycle is one series: give it a one-dimensional observed=, dims= or "
-                "shape=n. For many draws use pm.draw(..., draws=...)."
-            )
+        rng, size = normalize_rng_param(rng), series_size("StochasticCycle", size, x.mu)
         # Fresh inputs, as a user may pass one variable for two parameters.
         inner, inner_size = Inputs(*(value.type() for value in x)), size.type()
         next_rng, noise = draw_from(pt.random.normal, size=inner_size, rng=rng)
@@ -53,7 +51,7 @@ class StochasticCycleRV(SymbolicRandomVariable):
         return others.pop("omega"), list(others.values()), errors
 
 
-class StochasticCycle(Continuous):
+class StochasticCycle(SeriesDistribution):
     r"""Coexisting cycles whose amplitude and phase drift with a single source of error.
 
     .. math::
@@ -107,11 +105,6 @@ class StochasticCycle(Continuous):
     rv_type = StochasticCycleRV
     rv_op = StochasticCycleRV.rv_op
 
-    def __new__(cls, name: str, *args: Any, observed: Any = None, **kwargs: Any) -> Tensor:
-        if observed is not None and not isinstance(observed, Variable):
-            observed = _observations(observed)
-        return super().__new__(cls, name, *args, observed=observed, **kwargs)
-
     @classmethod
     def dist(
         cls,
@@ -136,7 +129,7 @@ class StochasticCycle(Continuous):
         """The distribution outside a model; ``shape=n`` sets its length."""
         Priors(gain_limit=gain_limit, scale=scale)  # the same two checks apply
         if A0 is None:
-            A0 = pt.zeros_like(_tensor("phi", phi))
+            A0 = pt.zeros_like(as_input("phi", phi, _VECTORS))
         given = Inputs(
             a=a,
             q=q,
@@ -154,13 +147,10 @@ class StochasticCycle(Continuous):
             gain_limit=gain_limit or 0.0,
             scale=scale or 0.0,
         )
-        x = Inputs(*(_tensor(name, value) for name, value in given._asdict().items()))
-        for names, what in ((("q", "lam", "p"), "cycle"), (("phi", "A0"), "lag")):
-            lengths = {name: getattr(x, name).type.shape[0] for name in names}
-            if len(set(lengths.values())) > 1:
-                raise InputError(f"Give one value per {what}; the lengths are {lengths}.")
-        if isinstance(x.lam, Constant) and (x.lam.data > np.pi).any():
-            raise InputError("lam is past pi, the Nyquist limit. A period of T is lam = 2*pi/T.")
+        x = Inputs(*(as_input(name, value, _VECTORS) for name, value in given._asdict().items()))
+        check_lengths(x, ("q", "lam", "p"), "cycle")
+        check_lengths(x, ("phi", "A0"), "lag")
+        check_frequencies(x.lam)
         return super().dist(list(x), **kwargs)
 
     def support_point(rv: Tensor, size: Tensor, *inputs: Tensor) -> Tensor:
@@ -224,35 +214,6 @@ def is_cycle(variable: Tensor) -> bool:
 
 def inputs_of(variable: Tensor) -> Inputs:
     return Inputs(*variable.owner.op.dist_params(variable.owner))
-
-
-def _tensor(name: str, value: Tensor) -> Tensor:
-    if isinstance(value, list | tuple) and any(isinstance(item, Variable) for item in value):
-        value = pt.stack(value)
-    if not isinstance(value, Variable):
-        value = np.asarray(value, dtype=float)
-    tensor = pt.cast(pt.as_tensor(value), "float64")
-    if tensor.ndim > (name in (*_VECTORS, "mu")):
-        expected = "a scalar or a vector" if name in (*_VECTORS, "mu") else "a scalar"
-        raise InputError(f"{name} must be {expected}, but has {tensor.ndim} dimensions.")
-    if name not in _VECTORS:
-        return tensor
-    # The scan is unrolled over these, so a length that only dims= gives is fixed now.
-    tensor = pt.atleast_1d(tensor)
-    if tensor.type.shape[0] is None:
-        tensor = pt.specify_shape(tensor, tensor.shape.eval(mode="FAST_COMPILE"))
-    return tensor
-
-
-def _observations(observed: Any) -> Tensor:
-    try:
-        values: np.ndarray = np.ma.filled(np.ma.asarray(observed, dtype=float), np.nan)
-    except (TypeError, ValueError):
-        raise InputError("observed must be numeric, with NaN at any gaps.") from None
-    if np.isinf(values).any():
-        raise InputError("observed holds infinite values. Mark them as gaps with NaN.")
-    # As a constant, gaps reach the log-likelihood instead of PyMC's imputation.
-    return pt.constant(np.array(values)) if np.isnan(values).any() else values
 
 
 def _is_zero(value: Tensor) -> bool:
