@@ -18,6 +18,13 @@ Y = oracle.series(24)
 ROBUST = oracle.FORMS["default"]._replace(robust=True)
 
 
+@pytest.fixture(autouse=True)
+def interpreted():
+    """A scan would compile its step, whatever the mode of the graph around it."""
+    with pytensor.config.change_flags(cxx="", **INTERPRETED):
+        yield
+
+
 def arguments(form, x):
     absent = VECTORS * (not form.cycles)
     absent += ("drift", "sigma_level", "sigma_start") * (not form.trending)
@@ -33,7 +40,7 @@ def arguments(form, x):
 def test_each_dates_term_equals_the_oracle_and_their_sum_the_kernel(name, robust):
     form, mu = oracle.FORMS[name]._replace(robust=robust), np.cos(np.arange(len(Y)))
     x = oracle.values(form)
-    terms = pm.logp(pc.TrendCycle.dist(**arguments(form, x), mu=mu), Y).eval(**INTERPRETED)
+    terms = pm.logp(pc.TrendCycle.dist(**arguments(form, x), mu=mu), Y).eval()
     np.testing.assert_allclose(terms, oracle.run(Y - mu, form, x).terms, rtol=0, atol=1e-8)
     inputs = vars(oracle.repeated(x, 1)) | {"mu": mu[None]}
     compiled = make_kernel(Y, None, form).evaluate(inputs, [LOG_LIKELIHOOD]).item()
@@ -45,7 +52,7 @@ def test_the_gradient_equals_the_oracles_differences():
     free = {name: pt.dscalar(name) for name in arguments(ROBUST, x) if name in x}
     total = pm.logp(pc.TrendCycle.dist(**free, shape=len(Y)), Y).sum()
     slopes = pt.stack(pt.grad(total, list(free.values())))
-    found = slopes.eval({free[name]: x[name] for name in free}, **INTERPRETED)
+    found = slopes.eval({free[name]: x[name] for name in free})
 
     def moved(name, step):
         values = oracle.values(ROBUST)
@@ -60,7 +67,7 @@ def test_draws_have_the_errors_that_the_likelihood_expects(robust):
     form, n = oracle.FORMS["seasonal"]._replace(robust=robust), 1200
     x = oracle.values(form, nu=3.0)
     series = pc.TrendCycle.dist(**arguments(form, x), mu=5, shape=n)
-    y = pm.draw(series, random_seed=1, **INTERPRETED)
+    y = pm.draw(series, random_seed=1)
     record = run_filter(y, form, oracle.repeated(x, 1), np.full((1, n), 5.0), np.empty((1, 0)))
     errors = (record.error / np.sqrt(record.variance))[:, 0]
     right, wrong = (stats.t(3), stats.norm) if robust else (stats.norm, stats.t(3))
@@ -86,7 +93,7 @@ def test_the_pymc_model_has_the_likelihood_of_the_fits_kernel(options, precision
         built = model.pymc_model
         point = {built[name]: np.asarray(x[0], built[name].dtype) for name, x in draw.items()}
         terms = pm.logp(built["y"], model.spec.modelled.values, warn_rvs=False)
-        found = terms.sum().eval(point, **INTERPRETED)
+        found = terms.sum().eval(point)
     assert found == pytest.approx(expected, rel=1e-10 if precision == "float64" else 1e-4)
 
 
@@ -94,7 +101,7 @@ def test_one_step_means_use_the_observations():
     x = oracle.values(ROBUST)
     with pm.Model():
         y = pc.TrendCycle("y", **arguments(ROBUST, x), observed=Y)
-        mean = pc.TrendCycle.one_step_mean(y).eval(**INTERPRETED)
+        mean = pc.TrendCycle.one_step_mean(y).eval()
         with pytest.raises(pc.InputError, match="observed="):
             pc.TrendCycle.one_step_mean(pm.Normal("other", observed=1.0))
     record = run_filter(Y, ROBUST, oracle.repeated(x, 1), np.zeros((1, len(Y))), np.empty((1, 0)))

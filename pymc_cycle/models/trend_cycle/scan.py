@@ -9,6 +9,9 @@ import pytensor.tensor as pt
 from pymc_cycle.models.trend_cycle.values import Form, shock_share
 
 Tensor = Any
+# A matrix as a sum of weights times fixed patterns.
+Terms = list[tuple[Tensor, np.ndarray]]
+_FIRST, _SECOND, _LINK = np.diag([1.0, 0]), np.diag([0, 1.0]), np.eye(2, k=1)
 
 
 class Inputs(NamedTuple):
@@ -46,9 +49,9 @@ class Inputs(NamedTuple):
 class Block(NamedTuple):
     """Some states: their transition, the covariance of their shocks, and that at the first date."""
 
-    transition: Tensor
-    shocks: Tensor
-    start: Tensor
+    transition: Terms
+    shocks: Terms
+    start: Terms
 
 
 class Predictions(NamedTuple):
@@ -63,7 +66,7 @@ def run(x: Inputs, form: Form, values: Tensor, *, observed: bool) -> Predictions
     blocks = [_trend(x, form), *(_cycle(x, form, j) for j in range(form.cycles))]
     firsts = np.cumsum([0, 1 + form.trending, *[2 * form.order] * form.cycles])
     blocks += [_seasonals(x, form)] if form.seasons else []
-    system = Block(*(_diagonal(matrices) for matrices in zip(*blocks, strict=True)))
+    transition, shocks, start = map(_diagonal, zip(*blocks, strict=True))
     unit, dates = np.eye(firsts[-1] + form.seasons), pt.arange(values.shape[0])
     loadings = np.tile(unit[firsts[:-1]].sum(axis=0), (form.seasons or 1, 1))
     loadings[:, firsts[-1] :] = np.eye(form.seasons) if form.seasons else 0
@@ -103,9 +106,9 @@ def run(x: Inputs, form: Form, values: Tensor, *, observed: bool) -> Predictions
             x.mu + x.drift * dates,
             pt.as_tensor(loadings)[dates % len(loadings)],
         ],
-        outputs_info=[0 * unit[0], system.start, pt.constant(0.0, dtype="float64"), None, None],
+        outputs_info=[0 * unit[0], start, pt.constant(0.0, dtype="float64"), None, None],
         non_sequences=[
-            *(system.transition, system.shocks, x.sigma_noise**2),
+            *(transition, shocks, x.sigma_noise**2),
             *(x.nu, x.alpha_h, x.phi_h, x.noise_share),
         ],
         strict=True,
@@ -114,54 +117,42 @@ def run(x: Inputs, form: Form, values: Tensor, *, observed: bool) -> Predictions
     return Predictions(mean=mean, variance=variance)
 
 
-def _matrix(rows: list[list[Tensor]]) -> Tensor:
-    return pt.stack([pt.cast(pt.stack(row), "float64") for row in rows])
-
-
-def _diagonal(matrices: tuple[Tensor, ...]) -> Tensor:
-    places = np.cumsum([0, *(matrix.type.shape[0] for matrix in matrices)])
-    whole = pt.zeros((places[-1], places[-1]), dtype="float64")
-    for matrix, first, last in zip(matrices, places, places[1:], strict=False):
-        whole = pt.set_subtensor(whole[first:last, first:last], matrix)
-    return whole
+def _diagonal(blocks: tuple[Terms, ...]) -> Tensor:
+    """The block-diagonal matrix. One weighted sum keeps the graph and its gradient small."""
+    places = np.cumsum([0, *(len(terms[0][1]) for terms in blocks)])
+    weights, patterns = [], []
+    for terms, first, last in zip(blocks, places, places[1:], strict=False):
+        weights += [weight for weight, _ in terms]
+        patterns += [np.pad(pattern, (first, places[-1] - last)) for _, pattern in terms]
+    return pt.sum(pt.stack(weights)[:, None, None] * np.array(patterns), axis=0)
 
 
 def _trend(x: Inputs, form: Form) -> Block:
-    shock = x.sigma_slow**2
-    slow = shock / (1 - x.phi_slow**2)
-    if not form.trending:
-        return Block(*(_matrix([[value]]) for value in (x.phi_slow, shock, slow)))
-    return Block(
-        transition=_matrix([[1, 1], [0, x.phi_slow]]),
-        shocks=_matrix([[x.sigma_level**2, 0], [0, shock]]),
-        start=_matrix([[x.sigma_start**2, 0], [0, slow]]),
-    )
+    slow, shock = _SECOND if form.trending else np.eye(1), x.sigma_slow**2
+    block = Block([(x.phi_slow, slow)], [(shock, slow)], [(shock / (1 - x.phi_slow**2), slow)])
+    if form.trending:
+        block.transition.append((1, _FIRST + _LINK))
+        block.shocks.append((x.sigma_level**2, _FIRST))
+        block.start.append((x.sigma_start**2, _FIRST))
+    return block
 
 
 def _cycle(x: Inputs, form: Form, j: int) -> Block:
     """Order 2 keeps its second pair turned back by one date, so that one rotation serves both."""
-    rho, variance = x.rho[j], x.sigma_cycle[j] ** 2
-    cosine, sine, shock = (
-        pt.cos(x.lam[j]),
-        pt.sin(x.lam[j]),
-        variance * shock_share(rho, form.order),
-    )
+    rho, variance, pair = x.rho[j], x.sigma_cycle[j] ** 2, np.eye(2)
+    shock = variance * shock_share(rho, form.order)
     if form.order == 1:
-        damping, shocks, start = [[rho]], [[shock]], [[variance]]
+        damping, shocks, start = [(rho, np.eye(1))], [(shock, np.eye(1))], [(variance, np.eye(1))]
     else:
         second = shock / (1 - rho**2)
-        both = rho * second / (1 - rho**2)
-        damping, shocks = [[rho, 1], [0, rho]], [[0, 0], [0, shock]]
-        start = [[variance, both], [both, second]]
-
-    def paired(rows: list[list[Tensor]], pair: list[list[Tensor]]) -> Tensor:
-        return _matrix([[a * b for a in row for b in line] for row in rows for line in pair])
-
-    same = [[1, 0], [0, 1]]
+        damping, shocks = [(rho, pair), (1, _LINK)], [(shock, _SECOND)]
+        start = [(variance, _FIRST), (second, _SECOND)]
+        start += [(rho * second / (1 - rho**2), _LINK + _LINK.T)]
+    rotation = (pt.cos(x.lam[j]), pair), (pt.sin(x.lam[j]), _LINK - _LINK.T)
     return Block(
-        transition=paired(damping, [[cosine, sine], [-sine, cosine]]),
-        shocks=paired(shocks, same),
-        start=paired(start, same),
+        transition=[(a * b, np.kron(one, other)) for a, one in damping for b, other in rotation],
+        shocks=[(weight, np.kron(pattern, pair)) for weight, pattern in shocks],
+        start=[(weight, np.kron(pattern, pair)) for weight, pattern in start],
     )
 
 
@@ -169,7 +160,7 @@ def _seasonals(x: Inputs, form: Form) -> Block:
     """One effect for each season; their sum is zero. This equals the trigonometric form."""
     centred = np.eye(form.seasons) - 1 / form.seasons
     return Block(
-        transition=pt.as_tensor(np.eye(form.seasons)),
-        shocks=x.sigma_seasonal**2 * centred,
-        start=x.sigma_pattern**2 * centred,
+        transition=[(1, np.eye(form.seasons))],
+        shocks=[(x.sigma_seasonal**2, centred)],
+        start=[(x.sigma_pattern**2, centred)],
     )
