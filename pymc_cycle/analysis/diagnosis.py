@@ -25,6 +25,7 @@ def diagnose(posterior: Posterior, sampler: str) -> Diagnosis:
         *_check_setting(posterior),
         *check_residuals(posterior),
     )
+    findings = tuple(posterior.spec.advised(findings))
     return Diagnosis(is_converged(posterior.convergence, posterior.draws.sizes["chain"]), findings)
 
 

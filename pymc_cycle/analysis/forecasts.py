@@ -88,7 +88,8 @@ def _future_regressors(posterior: Posterior, regressors: Any, index: pd.Index) -
     if regressors is None and names:
         raise InputError(
             f"The model has regressors ({', '.join(names)}), so a forecast needs their "
-            f"values for {index[0]} to {index[-1]}. Pass them as regressors=."
+            f"values for {index[0]} to {index[-1]}. Pass them as regressors=. "
+            f"{posterior.spec.remedy('future_regressors')}".strip()
         )
     if regressors is None:
         return np.empty((len(index), 0))

@@ -26,18 +26,21 @@ class Posterior:
     draws: xr.Dataset
     stats: xr.Dataset
     random_seed: int
+    inputs: xr.Dataset | None = None  # what the process takes, if the model is the user's own
 
     def rng(self, stream: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.random_seed, spawn_key=(stream,)))
 
     def pooled(self, name: str) -> np.ndarray:
         """One variable with its chains joined, thinned as the paths are."""
-        values = np.concatenate(self.draws[name].transpose("chain", "draw", ...).to_numpy())
+        source = self.inputs or self.draws
+        values = np.concatenate(source[name].transpose("chain", "draw", ...).to_numpy())
         return values[:: -(-len(values) * self.spec.data.n // MAX_PATH_SIZE)]
 
     @cached_property
     def process(self) -> Process:
-        values = {parameter.name: self.pooled(parameter.name) for parameter in self.spec.parameters}
+        names = self.inputs or [parameter.name for parameter in self.spec.parameters]
+        values = {str(name): self.pooled(str(name)) for name in names}
         return self.spec.process(values, self.rng(_STATES))
 
     @property

@@ -4,7 +4,9 @@ from os import PathLike
 
 from pymc_cycle.fit import paper, storage, trend_cycle  # noqa: F401 (makes their kinds known)
 from pymc_cycle.fit.model import Model
+from pymc_cycle.fit.own import OwnModel
 from pymc_cycle.fit.results import CycleFit
+from pymc_cycle.models.own import Own
 
 
 def load(path: str | PathLike[str]) -> CycleFit:
@@ -26,4 +28,5 @@ def load(path: str | PathLike[str]) -> CycleFit:
         If the file is damaged, is not a saved fit, or comes from a newer release.
     """
     spec, idata, run = storage.read(path)
-    return CycleFit(Model._from_spec(spec), idata, run)
+    model = OwnModel(spec) if isinstance(spec, Own) else Model._from_spec(spec)
+    return CycleFit(model, idata, run)

@@ -201,7 +201,7 @@ class FitPlots(ABC):
         square array of Axes
         """
         if var_names is None and self._posterior.spec.cycles:
-            var_names = [p.name for p in self._posterior.spec.parameters if p.paired]
+            var_names = [p.name for p in self._posterior.spec.parameters if p.paired] or None
         return parameter_plots.plot_pairs(choices.scalars(self._posterior, var_names), ax)
 
     def plot_acf(self, lags: int | None = None, *, prob: float = 0.95, ax: Any = None) -> Axes:

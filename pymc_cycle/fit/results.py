@@ -21,8 +21,10 @@ from pymc_cycle.display import notebook_html
 from pymc_cycle.errors import InputError
 from pymc_cycle.fit import storage
 from pymc_cycle.fit.forecast import Forecast
+from pymc_cycle.fit.own import own_fit
 from pymc_cycle.fit.plotting import FitPlots
 from pymc_cycle.models.findings import Diagnosis
+from pymc_cycle.models.own import INPUTS
 from pymc_cycle.sampling.convergence import is_converged
 from pymc_cycle.sampling.run import Run
 
@@ -49,11 +51,40 @@ class CycleFit(FitPlots):
         self.idata = idata
         self.run = run
 
+    @classmethod
+    def from_pymc(
+        cls, idata: Any, model: Any, name: str | None = None, *, random_seed: RandomSeed = 0
+    ) -> "CycleFit":
+        """Analyse the draws of your own PyMC model.
+
+        Parameters
+        ----------
+        idata : arviz.InferenceData or xarray.DataTree
+            What ``pm.sample`` returned, with any sampler. It is not changed.
+        model : pymc.Model
+            The model, with the data that it was sampled on. The dates are the coordinates of
+            the series' dimension.
+        name : str, optional
+            Which observed `StochasticCycle` or `TrendCycle`, if there are several.
+        random_seed : int or numpy.random.Generator, default 0
+            For the results that are simulated.
+
+        Returns
+        -------
+        CycleFit
+            Its summary and its verdict on convergence are of the model's own variables.
+        """
+        return cls(*own_fit(idata, model, name, random_seed))
+
     @cached_property
     def _posterior(self) -> Posterior:
         draws, stats = (dataset(self.idata, group) for group in ("posterior", "sample_stats"))
         return Posterior(
-            spec=self.model.spec, draws=draws, stats=stats, random_seed=self.run.random_seed
+            spec=self.model.spec,
+            draws=draws,
+            stats=stats,
+            random_seed=self.run.random_seed,
+            inputs=dataset(self.idata, INPUTS),
         )
 
     @cached_property

@@ -180,6 +180,10 @@ class Specification(ABC):
         """What to try in this model after one of the general findings; a `Phrase`, or nothing."""
         return ""
 
+    def advised(self, findings: Iterable[Finding]) -> Iterable[Finding]:
+        """The findings that apply, with advice that this model's user can follow."""
+        return findings
+
     def describe(self) -> str:
         """The choice among models, such as "1 cycle with a level"."""
         return count_cycles(self.cycles)

@@ -22,6 +22,15 @@ class Step(BlockedStep):
     def __init__(self, vars: Sequence[Any], model: pm.Model, rng: Any) -> None:
         self.vars = get_value_vars_from_user_vars(vars, model)
         self.rng = get_random_generator(rng)
+
+    @property
+    def rng(self) -> np.random.Generator:
+        return self._rng
+
+    @rng.setter
+    def rng(self, rng: np.random.Generator) -> None:
+        # A new generator is the one sign of a new chain in a process that got a used instance.
+        self._rng = rng
         self.reset_tuning()
 
     def reset_tuning(self) -> None:

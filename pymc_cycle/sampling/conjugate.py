@@ -8,6 +8,7 @@ import pymc as pm
 import pytensor.tensor as pt
 from pymc.logprob.transforms import LogTransform
 from pytensor.graph.traversal import ancestors
+from pytensor.scalar import Cast
 from pytensor.tensor.random.basic import GammaRV
 
 from pymc_cycle.errors import InputError
@@ -57,7 +58,7 @@ class ConjugatePrecision(Step):
         precision = model.values_to_rvs[self.vars[0]]
         offered = [y for y in model.observed_RVs if hasattr(y.owner.op, "normal_errors")]
         terms = {y: y.owner.op.normal_errors(y, model) for y in offered}
-        cycles = {y: others for y, (own, others, _) in terms.items() if own is precision}
+        cycles = {y: others for y, (own, others, _) in terms.items() if _uncast(own) is precision}
         if obstacle := _obstacle(model, precision, cycles):
             raise InputError(
                 f"The Gamma draw for {precision.name!r} would not be exact: {obstacle}. "
@@ -76,8 +77,14 @@ class ConjugatePrecision(Step):
         """Draw once."""
         shape, prior_rate, squares = self.conditional(point)
         precision = self.rng.gamma(shape) / (prior_rate + squares / 2)
-        value = np.asarray(np.log(precision) if self.logged else precision)
+        value = np.asarray(np.log(precision) if self.logged else precision, self.vars[0].dtype)
         return point | {self.vars[0].name: value}, [{"squared_errors": float(squares)}]
+
+
+def _uncast(value: Any) -> Any:
+    """The distributions widen single-precision inputs."""
+    cast = value.owner and isinstance(getattr(value.owner.op, "scalar_op", None), Cast)
+    return value.owner.inputs[0] if cast else value
 
 
 def _obstacle(model: pm.Model, precision: Any, cycles: dict[Any, list]) -> str | None:

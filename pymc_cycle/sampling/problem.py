@@ -5,6 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from pymc_cycle.models.contract import Specification, Values
+from pymc_cycle.models.own import ANGLE, DERIVED, ROLE
 from pymc_cycle.sampling.convergence import convergence_table
 from pymc_cycle.sampling.target import Density, draw_coordinates, make_target, to_parameters
 
@@ -44,6 +45,23 @@ def reported(spec: Specification, draws: xr.Dataset) -> dict[str, np.ndarray]:
         for i, label in enumerate(variable[variable.dims[2]].to_numpy()):
             if label not in parameter.constant:
                 scalars[f"{parameter.name}[{label}]"] = variable.to_numpy()[..., i]
+    return scalars | _users_scalars(draws)
+
+
+def _users_scalars(draws: xr.Dataset) -> dict[str, np.ndarray]:
+    """The elements of the variables that a user's PyMC model has marked."""
+    scalars = {}
+    for name in (name for name in draws if ROLE in draws[name].attrs):
+        variable, role = draws[name].transpose("chain", "draw", ...), draws[name].attrs[ROLE]
+        labels = [variable[dim].to_numpy() for dim in variable.dims[2:]]
+        for index in np.ndindex(variable.shape[2:]):
+            values = variable.to_numpy()[:, :, *index].astype(float)
+            if role == ANGLE:  # cut the circle opposite the mean
+                centre = np.angle(np.exp(1j * values).mean())
+                values = centre + np.angle(np.exp(1j * (values - centre)))
+            if role != DERIVED or np.ptp(values) > 0:
+                where = ", ".join(str(along[i]) for along, i in zip(labels, index, strict=True))
+                scalars[f"{name}[{where}]" if index else str(name)] = values
     return scalars
 
 

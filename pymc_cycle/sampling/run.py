@@ -72,9 +72,19 @@ def run_sampler(
         "progressbar": progressbar,
     }
     start, sweeps = time.perf_counter(), None
+    pointwise = _take_log_likelihood(options)
+    if pointwise or model is not None:
+        from pymc_cycle.models.build import build_model  # PyMC is slow to import
+        from pymc_cycle.sampling import additions
+
+        model = build_model(spec) if model is None else model
+        additions.check_parameters(spec, model)
     if sampler == "tempered":
         if options:
-            raise InputError(f"The tempered sampler has no option {sorted(options)}. Remove it.")
+            raise InputError(
+                f"The tempered sampler has no option {sorted(options)}. Remove it. Of pm.sample's "
+                'arguments it takes only idata_kwargs={"log_likelihood": True}.'
+            )
         budget = default_budget(spec.data.n) if max_sweeps is None else max_sweeps
         work |= {"max_sweeps": whole_number("max_sweeps", budget, 1), "label": label}
         groups, sweeps = _tempered(spec, model, work)
@@ -87,22 +97,46 @@ def run_sampler(
         groups = sample_with_pymc(spec, model, sampler, **work, **options)
     groups["sample_stats"].attrs |= cycle_evidence(spec, seed)
     observed = xr.Dataset({"y": ("time", spec.data.values)}, {"time": spec.coords()["time"]})
+    if model is not None:
+        observed = groups.get("observed_data") or additions.observed_data(model)
+    if pointwise:
+        groups["log_likelihood"] = additions.log_likelihood(groups["posterior"], model, pointwise)
     run = Run(sampler=sampler, random_seed=seed, sweeps=sweeps, seconds=time.perf_counter() - start)
     return inference_data(groups | {"observed_data": observed}), run
+
+
+def _take_log_likelihood(options: dict[str, Any]) -> Any:
+    """Remove that request from ``idata_kwargs``, as it is met in one way for all samplers."""
+    rest = dict(options.pop("idata_kwargs", None) or {})
+    wanted = rest.pop("log_likelihood", False)
+    if rest:
+        options["idata_kwargs"] = rest
+    return wanted
 
 
 def _tempered(
     spec: Specification, model: Any, work: dict[str, Any]
 ) -> tuple[dict[str, xr.Dataset], int]:
+    compiled = None
+    if model is not None:
+        from pymc_cycle.models.build import specification_of  # PyMC is slow to import
+        from pymc_cycle.sampling import additions, model_density
+
+        compiled = None if specification_of(model) else model_density.ModelDensity(model)
+
     def judge(sampled: Values) -> tuple[xr.Dataset, pd.DataFrame]:
-        posterior = posterior_of(spec, sampled, np.random.default_rng(work["seed"]))
+        if compiled:
+            posterior = additions.posterior_at(spec, compiled, *sampled.values())
+        else:
+            posterior = posterior_of(spec, sampled, np.random.default_rng(work["seed"]))
         return posterior, convergence_of(spec, posterior)
 
+    if compiled:
+        starts = work["chains"] * model_density.STARTS
+        density = compiled.density(np.random.default_rng(work["seed"]), starts)
+    else:
+        density = density_of(spec)
+    posterior, stats, sweeps = sample_tempered(density, judge, **work)
     if model is not None:
-        from pymc_cycle.sampling import tempered  # PyMC is slow to import
-
-        tempered.kernel_specification(model)
-    posterior, stats, sweeps = sample_tempered(density_of(spec), judge, **work)
-    if model is not None:
-        posterior = tempered.with_deterministics(posterior, model)
+        posterior = additions.with_deterministics(posterior, model)
     return {"posterior": posterior, "sample_stats": stats}, sweeps

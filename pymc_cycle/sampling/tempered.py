@@ -5,25 +5,28 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pymc as pm
-import xarray as xr
 
 from pymc_cycle.checks import whole_number
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.build import specification_of
-from pymc_cycle.models.contract import Specification
 from pymc_cycle.sampling.base import Point, Stats, Step
 from pymc_cycle.sampling.chain import TemperedChain, rates
+from pymc_cycle.sampling.joined import POINT
+from pymc_cycle.sampling.model_density import ModelDensity
 from pymc_cycle.sampling.problem import density_of
 from pymc_cycle.sampling.target import make_target, to_parameters
 
 
 class TemperedMetropolis(Step):
-    """Parallel tempering in compiled code, for the model that a `CycleModel` builds.
+    """Parallel tempering in compiled code, for any model whose variables are continuous.
 
-    Each chain runs 32 walkers at temperatures from the posterior up to the prior. They start
-    from independent prior draws, whatever the initial point. The temperatures and proposals
-    are adapted while tuning and then frozen. `CycleModel.fit` runs the same chains, and
-    lengthens them until they converge; ``pm.sample`` runs the length that you ask for.
+    Each chain runs a ladder of walkers at temperatures from the posterior up to the prior. They
+    start from prior draws, whatever the initial point. The temperatures and proposals are
+    adapted while tuning and then frozen. `CycleModel.fit` runs the same chains, and lengthens
+    them until they converge; ``pm.sample`` runs the length that you ask for.
+
+    The model is compiled here, and the result is checked against ``model.logp``. A built-in
+    model that is unchanged needs no compiling.
 
     Parameters
     ----------
@@ -32,14 +35,14 @@ class TemperedMetropolis(Step):
     sweeps : int, default 100
         Sweeps of all temperatures for each draw.
     model : pymc.Model, optional
-        A ``CycleModel.pymc_model``; by default the model in context.
+        By default the model in context.
     initial_point, compile_kwargs, rng, blocked : optional
         As for PyMC's own step methods.
 
     Raises
     ------
     InputError
-        If the model has variables, potentials or priors that the kernel does not know.
+        If a variable is discrete, or the density is zero wherever a chain could start.
 
     Notes
     -----
@@ -66,7 +69,6 @@ class TemperedMetropolis(Step):
         blocked: bool = True,
     ) -> None:
         model = pm.modelcontext(model)
-        self.spec = kernel_specification(model)
         super().__init__(model.free_RVs if vars is None else vars, model, rng)
         if set(self.vars) != set(model.value_vars):
             raise InputError(
@@ -75,11 +77,15 @@ class TemperedMetropolis(Step):
             )
         self.sweeps = whole_number("sweeps", sweeps, 1)
         self.values = {rv.name: model.rvs_to_values[rv].name for rv in model.free_RVs}
+        self.spec: Any = specification_of(model)
+        self.compiled = None if self.spec else ModelDensity(model)
 
     def step(self, point: Point) -> tuple[Point, Stats]:
         """Run the sweeps of one draw."""
         if self.chain is None:
-            self.density = density_of(self.spec)
+            self.density = (
+                self.compiled.density(self.rng) if self.compiled else density_of(self.spec)
+            )
             self.chain = TemperedChain(make_target(self.density), self.rng, self.density.remedy)
         chain = self.chain
         before = chain.ladder.counters.copy()
@@ -87,13 +93,20 @@ class TemperedMetropolis(Step):
         if self.tune and chain.sweeps_since_adapting >= chain.sweeps / 2:
             chain.adapt(self.rng)
         moved = self.point_at(draw.z)
-        return {name: moved[name] for name in point}, [rates(draw.counters[0] - before)]
+        moved = {name: moved[name].astype(np.asarray(old).dtype) for name, old in point.items()}
+        return moved, [rates(draw.counters[0] - before)]
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A chain holds addresses in this process.
+        return vars(self) | {"chain": None, "density": None}
 
     def point_at(self, z: np.ndarray) -> Point:
         """The model's transformed values at the compiled sampler's coordinates."""
+        natural = self.density.named(to_parameters(self.chain.target, z))
+        if self.compiled:
+            return self.compiled.graph.split(natural[POINT][0])
         # PyMC's log and interval transforms are ours, but for the units.
         coordinates = self.density.named(z)
-        natural = self.density.named(to_parameters(self.chain.target, z))
         point = {}
         for name, values in self.spec.complete(natural, self.rng).items():
             key = self.values[name]
@@ -106,23 +119,3 @@ class TemperedMetropolis(Step):
         if self.tune and self.chain and self.chain.sweeps_since_adapting > self.chain.sweeps / 4:
             self.chain.adapt(self.rng)
         self.tune = False
-
-
-def kernel_specification(model: pm.Model) -> Specification:
-    """The specification whose kernel has exactly this model's posterior, or else an error."""
-    spec = specification_of(model)
-    if spec is None:
-        raise InputError(
-            "The tempered sampler knows only the model that CycleModel builds, and this one has "
-            "other variables, potentials or priors. Use pc.BlockMetropolis with "
-            'pc.ConjugatePrecision, which is fit(sampler="paper"), or pm.NUTS.'
-        )
-    return spec
-
-
-def with_deterministics(posterior: xr.Dataset, model: pm.Model) -> xr.Dataset:
-    added = [variable.name for variable in model.deterministics if variable.name not in posterior]
-    if not added:
-        return posterior
-    values = pm.compute_deterministics(posterior, var_names=added, model=model, progressbar=False)
-    return posterior.assign(values)

@@ -8,9 +8,10 @@ import numpy as np
 import pymc as pm
 import xarray as xr
 
-from pymc_cycle.compat import dataset
+from pymc_cycle.compat import dataset, groups
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.contract import Specification
+from pymc_cycle.sampling.additions import identified
 from pymc_cycle.sampling.block_metropolis import BlockMetropolis
 from pymc_cycle.sampling.conjugate import ConjugatePrecision
 from pymc_cycle.sampling.starts import dispersed_starts
@@ -19,7 +20,11 @@ from pymc_cycle.sampling.starts import dispersed_starts
 def sample_with_pymc(
     spec: Specification, model: pm.Model, sampler: str, *, chains: int, seed: int, **options: Any
 ) -> dict[str, xr.Dataset]:
-    """The posterior and the sampler's statistics. Unknown options go to ``pm.sample``."""
+    """All the groups that ``pm.sample`` returns. Unknown options go to it."""
+    if not options.get("return_inferencedata", True):
+        raise InputError("A fit needs its draws in ArviZ's form. Leave out return_inferencedata.")
+    if options.get("var_names") is not None:
+        options["var_names"] = _with_parameters(spec, model, options["var_names"])
     options.setdefault("quiet", not options["progressbar"])
     options.setdefault("nuts_sampler", "pymc")
     if options["nuts_sampler"] == "nutpie" and not importlib.util.find_spec("nutpie"):
@@ -43,14 +48,26 @@ def sample_with_pymc(
     elif sampler == "demetropolisz":
         options["step"] = pm.DEMetropolisZ(**common)
     # Convergence is judged afterwards, once the phases are comparable between chains.
-    idata = pm.sample(
-        model=model, chains=chains, random_seed=seed, compute_convergence_checks=False, **options
-    )
-    posterior = dataset(idata, "posterior")
-    transformed = [name for name in posterior if str(name).endswith("__")]
+    options.setdefault("compute_convergence_checks", False)
+    idata = pm.sample(model=model, chains=chains, random_seed=seed, **options)
+    found = {group: dataset(idata, group) for group in groups(idata)}
+    posterior = found["posterior"]
+    if not (options.get("idata_kwargs") or {}).get("include_transformed"):
+        posterior = posterior.drop_vars([name for name in posterior if str(name).endswith("__")])
     posterior.attrs = dataset(idata, "sample_stats").attrs | posterior.attrs
-    posterior = spec.identify(posterior.drop_vars(transformed))
-    return {"posterior": posterior, "sample_stats": dataset(idata, "sample_stats")}
+    found["posterior"] = identified(spec, model, posterior)
+    return {group: data for group, data in found.items() if data}
+
+
+def _with_parameters(spec: Specification, model: pm.Model, names: Any) -> list[str]:
+    """The analysis needs every parameter, so the names choose among added deterministics."""
+    names, known = [names] if isinstance(names, str) else list(names), model.unobserved_RVs
+    if unknown := set(names) - {variable.name for variable in known}:
+        raise InputError(
+            f"var_names has {sorted(unknown)}, which the model lacks. Choose from {known}."
+        )
+    needed = [variable.name for variable in (*model.free_RVs, *spec.parameters)]
+    return list(dict.fromkeys([*needed, *names]))
 
 
 def _variables(spec: Specification, others: list[Any], block: Sequence[str]) -> list[Any]:

@@ -1,6 +1,7 @@
 import arviz as az
 import numpy as np
 import pymc as pm
+import pytensor
 import pytest
 import xarray as xr
 from scipy import stats
@@ -8,7 +9,7 @@ from scipy import stats
 import pymc_cycle as pc
 from pymc_cycle.compat import dataset
 from tests import oracle
-from tests.cases import INTERPRETED, TRUTH, easy_series, own_model, quick_fit
+from tests.cases import INTERPRETED, TRUTH, easy_series, own_model
 
 QUIET = {"progressbar": False, "compute_convergence_checks": False, "nuts_sampler": "pymc"}
 
@@ -47,7 +48,7 @@ def test_gibbs_draws_follow_the_closed_form(logged):
     [
         ("prior", "not a scalar pm.Gamma"),
         ("transform", "transform"),
-        ("scaled", "not itself the omega"),
+        ("scaled", "not itself the precision"),
         ("mean", "'y' also depends"),
         ("child", "'other' also depends"),
         ("potential", "'penalty' also depends"),
@@ -136,25 +137,17 @@ def test_one_seed_gives_one_result_however_the_chains_are_run(sampler):
         assert not np.isclose(sizes, 0.1).any()
 
 
-@pytest.mark.parametrize(
-    "addition", [lambda m: pm.Normal("z"), lambda m: pm.Potential("z", -m["a"])]
-)
-def test_tempering_refuses_a_model_that_the_kernel_does_not_know(addition):
-    model = pc.CycleModel(easy_series())
-    with model.pymc_model as pymc_model:
-        pm.Deterministic("double", 2 * pymc_model["a"])
-        pc.TemperedMetropolis()
-        addition(pymc_model)
-        with pytest.raises(pc.InputError, match="BlockMetropolis"):
-            pc.TemperedMetropolis()
-    with pytest.raises(pc.InputError, match="BlockMetropolis"):
-        quick_fit(model)
-
-
-def test_tempering_refuses_other_models_and_part_of_one():
-    built = pc.CycleModel(easy_series()).pymc_model
-    for other in (own_model(easy_series()), pm.do(built, {"a": 1.0})):
-        with pytest.raises(pc.InputError, match="BlockMetropolis"):
-            pc.TemperedMetropolis(model=other)
-    with pytest.raises(pc.InputError, match="all the model's variables"):
-        pc.TemperedMetropolis([built["a"]], model=built)
+def test_single_precision_models_are_sampled():
+    with pytensor.config.change_flags(floatX="float32"):
+        model = pc.CycleModel(easy_series(20), cycles=1, priors=pc.Priors(gain_limit=None))
+        options = {"draws": 20, "tune": 20, "chains": 1, "random_seed": 1, **QUIET}
+        paper = model._sample("paper", compile_kwargs={**INTERPRETED}, **options).idata
+        with model.pymc_model:
+            built_in = pm.sample(step=pc.TemperedMetropolis(), **options)
+        with own_model(easy_series(20)):
+            own = pm.sample(step=pc.TemperedMetropolis(), **options)
+    for idata, name in ((paper, "omega"), (built_in, "omega"), (own, "precision")):
+        draws = dataset(idata, "posterior")[name]
+        assert draws.dtype == "float32"
+        assert draws.std() > 0
+        assert 0.1 < draws.median() < 20

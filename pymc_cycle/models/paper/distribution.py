@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pytensor.tensor as pt
 from pymc.distributions.dist_math import check_parameters
-from pymc.distributions.distribution import SymbolicRandomVariable
 from pymc.model import modelcontext
 from pymc.pytensorf import normalize_rng_param
 from pytensor.gradient import disconnected_grad
 from pytensor.graph.basic import Constant
 
 from pymc_cycle.compat import draw_from
+from pymc_cycle.compiled.kernel import Kernel
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.distribution import (
     SeriesDistribution,
@@ -21,15 +21,18 @@ from pymc_cycle.models.distribution import (
     series_size,
 )
 from pymc_cycle.models.paper import scan
+from pymc_cycle.models.paper.kernel import make_kernel
 from pymc_cycle.models.paper.priors import Priors
 from pymc_cycle.models.paper.scan import Inputs, Tensor
+from pymc_cycle.models.series_op import SeriesRV
 
 _VECTORS = ("q", "lam", "p", "phi", "A0")
 
 
-class StochasticCycleRV(SymbolicRandomVariable):
+class StochasticCycleRV(SeriesRV):
     # Dates are a batch dimension, so that PyMC keeps one log-likelihood term for each.
     name = "stochastic_cycle"
+    kind = "own_paper"
     extended_signature = "[rng],[size],(),(k),(k),(k),(r),(r),(),(),(),(),(),(),(),(),()->[rng],()"
     _print_name = ("StochasticCycle", "\\operatorname{StochasticCycle}")
 
@@ -43,6 +46,24 @@ class StochasticCycleRV(SymbolicRandomVariable):
         innovations = noise / pt.sqrt(inner.omega)
         y = scan.run(inner, innovations, observed=False).mean + innovations
         return cls(inputs=[rng, inner_size, *inner], outputs=[next_rng, y])(rng, size, *x)
+
+    def named_inputs(self, node: Any) -> dict[str, Tensor]:
+        return Inputs(*self.dist_params(node))._asdict()
+
+    def kernel(self, node: Any, y: np.ndarray) -> tuple[Kernel, dict[str, Tensor]]:
+        x = Inputs(*self.dist_params(node))
+        kernel = make_kernel(
+            y,
+            None if x.mu.ndim else np.ones((len(y), 1)),
+            cycles=x.lam.type.shape[0],
+            ar_order=x.phi.type.shape[0],
+            level=not _is_zero(x.alpha_L),
+            scale=float(x.scale.data) or float(np.nanstd(y, ddof=1)),
+            gain_limit=float(x.gain_limit.data) or None,
+        )
+        if x.mu.ndim:
+            x = x._replace(mu=pt.broadcast_to(x.mu, (len(y),)))
+        return kernel, {name: getattr(x, name) for name in kernel.inputs}
 
     def normal_errors(self, variable: Tensor, model: Any) -> tuple[Tensor, list[Tensor], Tensor]:
         """For a conjugate draw: the errors' precision, all other inputs, and the errors."""

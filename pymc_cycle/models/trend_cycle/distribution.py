@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import pytensor.tensor as pt
 from pymc.distributions.dist_math import check_parameters
-from pymc.distributions.distribution import SymbolicRandomVariable
 from pymc.model import modelcontext
 from pymc.pytensorf import normalize_rng_param
 
 from pymc_cycle.checks import whole_number
 from pymc_cycle.compat import draw_from
+from pymc_cycle.compiled.kernel import Kernel
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.distribution import (
     SeriesDistribution,
@@ -19,8 +19,9 @@ from pymc_cycle.models.distribution import (
     check_lengths,
     series_size,
 )
+from pymc_cycle.models.series_op import SeriesRV
 from pymc_cycle.models.trend_cycle import scan
-from pymc_cycle.models.trend_cycle.kernel import Constants
+from pymc_cycle.models.trend_cycle.kernel import Constants, make_kernel
 from pymc_cycle.models.trend_cycle.scan import Inputs, Tensor
 from pymc_cycle.models.trend_cycle.values import VECTORS, Form
 
@@ -33,9 +34,10 @@ _PARTS = (
 )
 
 
-class TrendCycleRV(SymbolicRandomVariable):
+class TrendCycleRV(SeriesRV):
     # Dates are a batch dimension, so that PyMC keeps one log-likelihood term for each.
     name = "trend_cycle"
+    kind = "own_trend_cycle"
     extended_signature = f"[rng],[size],(k),(k),(k),{'(),' * 13}(f)->[rng],()"
     _print_name = ("TrendCycle", "\\operatorname{TrendCycle}")
 
@@ -54,6 +56,17 @@ class TrendCycleRV(SymbolicRandomVariable):
         steps = scan.run(inner, form, errors, observed=False)
         y = steps.mean + errors * pt.sqrt(steps.variance)
         return cls(inputs=[rng, inner_size, *inner], outputs=[next_rng, y])(rng, size, *x)
+
+    def named_inputs(self, node: Any) -> dict[str, Tensor]:
+        return Inputs(*self.dist_params(node))._asdict()
+
+    def kernel(self, node: Any, y: np.ndarray) -> tuple[Kernel, dict[str, Tensor]]:
+        x = Inputs(*self.dist_params(node))
+        kernel = make_kernel(y, None if x.mu.ndim else np.ones((len(y), 1)), x.form_of())
+        if x.mu.ndim:
+            x = x._replace(mu=pt.broadcast_to(x.mu, (len(y),)))
+        used = [name for name in kernel.inputs if x.form_of().cycles or name not in VECTORS]
+        return kernel, {name: getattr(x, name) for name in used}
 
 
 class TrendCycle(SeriesDistribution):

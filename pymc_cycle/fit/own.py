@@ -1,0 +1,77 @@
+"""The parts of a fit, from a user's own PyMC model and its draws."""
+
+from typing import Any, NoReturn
+
+import xarray as xr
+
+from pymc_cycle.checks import RandomSeed, resolve_seed
+from pymc_cycle.compat import dataset, groups, inference_data
+from pymc_cycle.errors import InputError
+from pymc_cycle.models.contract import Specification
+from pymc_cycle.models.own import INPUTS, cannot_sample
+from pymc_cycle.models.paper import own as paper  # noqa: F401 (importing it makes its kind known)
+from pymc_cycle.models.trend_cycle import own as trend_cycle  # noqa: F401
+from pymc_cycle.sampling.bayes_factor import cycle_evidence
+from pymc_cycle.sampling.run import Run
+
+
+class OwnModel:
+    """Stands for the user's model in a fit, which can then be saved and pickled without it."""
+
+    def __init__(self, spec: Specification) -> None:
+        self.spec = spec
+
+    def fit(self, *args: Any, **options: Any) -> NoReturn:
+        raise cannot_sample()
+
+    def _with_data(self, *args: Any) -> NoReturn:
+        raise cannot_sample()
+
+    def __repr__(self) -> str:
+        data = self.spec.data
+        return (
+            f"<Model of {data.name!r}, {data.index[0]} to {data.index[-1]}: {self.spec.describe()}>"
+        )
+
+
+def own_fit(
+    idata: Any, model: Any, name: str | None, random_seed: RandomSeed
+) -> tuple[OwnModel, Any, Run]:
+    import pymc as pm  # PyMC is slow to import
+
+    from pymc_cycle.models import own_pymc
+
+    if not isinstance(model, pm.Model):
+        raise InputError(
+            f"model must be the pm.Model that was sampled, not this {type(model).__name__}. "
+            "The draws come first: from_pymc(idata, model)."
+        )
+    if isinstance(idata, xr.Dataset) or not hasattr(idata, "posterior"):
+        raise InputError("idata has no posterior group. Pass all that pm.sample returned.")
+    y = own_pymc.chosen_series(model, name)
+    own_pymc.check_data(model, dataset(idata, "observed_data"), dataset(idata, "constant_data"))
+    kept = {group: _with_plain_labels(dataset(idata, group)) for group in groups(idata)}
+    spec, kept[INPUTS] = own_pymc.specification_at(model, y, kept["posterior"])
+    kept["posterior"] = own_pymc.with_roles(kept["posterior"], model)
+    if "log_likelihood" in kept:
+        kept["log_likelihood"] = own_pymc.without_gaps(kept["log_likelihood"], model)
+    stats, seed = kept.get("sample_stats", xr.Dataset()), resolve_seed(random_seed)
+    if built_in := spec.built_in():
+        kept["sample_stats"] = stats.assign_attrs(cycle_evidence(built_in, seed))
+    run = Run(
+        sampler="tempered"
+        if "round_trips" in stats
+        else "nuts"
+        if "diverging" in stats
+        else "pymc",
+        random_seed=seed,
+        sweeps=None,
+        seconds=float((stats.attrs | kept["posterior"].attrs).get("sampling_time", "nan")),
+    )
+    return OwnModel(spec), inference_data(kept), run
+
+
+def _with_plain_labels(data: xr.Dataset) -> xr.Dataset:
+    """Periods and other objects do not save to netCDF, so they become text."""
+    odd = {dim: x for dim, x in data.indexes.items() if x.to_numpy().dtype.kind == "O"}
+    return data.assign_coords({dim: list(map(str, labels)) for dim, labels in odd.items()})

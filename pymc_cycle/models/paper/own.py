@@ -1,0 +1,81 @@
+"""The specification of a `StochasticCycle` in a user's own PyMC model."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+
+from pymc_cycle.data.series import Observations
+from pymc_cycle.models.bands import default_bands
+from pymc_cycle.models.contract import Values
+from pymc_cycle.models.families import ScaledBeta
+from pymc_cycle.models.own import COEFFICIENTS, MEAN, Own
+from pymc_cycle.models.paper.paths import PaperProcess
+from pymc_cycle.models.paper.priors import Priors
+from pymc_cycle.models.paper.specification import PaperSpecification
+from pymc_cycle.models.paper.values import Parameters
+
+_LEVEL = "a level, with priors on phi_L, alpha_L and L0"
+_PHASE = f"Narrow the prior for alpha_P, or give persistent movements {_LEVEL}."
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OwnPaperSpecification(Own, PaperSpecification):
+    kind = "own_paper"
+    advice: ClassVar[dict[str, str]] = Own.advice | {
+        "stalled_phase": _PHASE,
+        "racing_phase": _PHASE,
+        "weak_cycle": "Try fewer cycles, or another prior for lam.",
+        "gain_limit": "See whether your conclusions hold with a gain_limit twice as high.",
+        "trending_level": "Model its growth, or put a trend in mu.",
+        "autocorrelated_residuals": f"Try one more cycle, or {_LEVEL}.",
+    }
+
+    @classmethod
+    def from_inputs(
+        cls, inputs: Values, data: Observations, regressors: pd.DataFrame
+    ) -> tuple[Self, Values]:
+        inputs = dict(inputs)
+        limit, scale = (float(inputs.pop(name)[0]) for name in ("gain_limit", "scale"))
+        cycles, turn = inputs["lam"].shape[1], 2 * math.pi / data.per_year
+        # The usual bands say how many frequencies noise could have matched.
+        bands = default_bands(data, cycles)
+        spec = cls(
+            data=data,
+            regressors=regressors,
+            cycles=cycles,
+            priors=Priors(
+                lam=tuple(ScaledBeta(turn / high, min(turn / low, math.pi)) for low, high in bands),
+                gain_limit=limit or None,
+                scale=scale or float(np.nanstd(data.values, ddof=1)),
+            ),
+            ar_order=inputs["phi"].shape[1],
+            trend=0,
+            level=bool(inputs["alpha_L"].any() or inputs["L0"].any()),
+        )
+        return spec, identify_inputs(inputs)
+
+    def process(self, draws: Values, rng: np.random.Generator) -> PaperProcess:
+        process = PaperProcess(self, Parameters.of_draws(draws), draws[COEFFICIENTS], rng)
+        process.mu = draws.get(MEAN, process.mu)
+        return process
+
+    def describe(self) -> str:
+        return f"your own, of {super().describe()}"
+
+    def explain(self) -> str:
+        return f"The model is a PyMC model of your own, with {super().describe()}."
+
+
+def identify_inputs(inputs: Values) -> Values:
+    """The same paths from positive a, q and lam, with the shortest cycle first in every draw."""
+    x: dict[str, Any] = dict(inputs)
+    sign = np.where(x["a"] < 0, -1.0, 1.0)
+    x |= {"a": sign * x["a"], "alpha_A": sign * x["alpha_A"], "A0": sign[:, None] * x["A0"]}
+    flipped, lam = sign[:, None] * x["q"] * x["lam"] < 0, np.abs(x["lam"])
+    half_turn = np.divide(np.pi, lam, out=np.zeros_like(lam), where=flipped)
+    order = np.argsort(-lam, axis=1, kind="stable")
+    waves = {"q": np.abs(x["q"]), "lam": lam, "p": x["p"] + half_turn}
+    return x | {name: np.take_along_axis(values, order, axis=1) for name, values in waves.items()}
