@@ -17,8 +17,7 @@ from pymc_cycle.sampling.joined import POINT
 from pymc_cycle.sampling.model_graph import ModelGraph
 from pymc_cycle.sampling.target import Bare, Density
 
-STARTS = 200
-_FEWEST_STARTS, _TRIES_PER_START, _CHECKED = 20, 10, 2
+_STARTS, _FEWEST_STARTS, _BATCH, _BATCHES, _CHECKED = 400, 20, 100, 30, 2
 
 
 class ModelDensity:
@@ -44,13 +43,15 @@ class ModelDensity:
             proper = [rv for rv in model.free_RVs if rv not in improper]
             self.draw = _prior_sampler(model, proper, jittered=improper)
         self.graph = ModelGraph(model, initial_point(model), improper)
-        self._check(self._starts(np.random.default_rng(0), 2 * _FEWEST_STARTS))
+        # Drawing is slow, so it is done once. Each chain picks its own walkers from these.
+        self.starts = self._find_starts(np.random.default_rng(0))
+        self._check(self.starts)
 
-    def density(self, rng: np.random.Generator, starts: int = STARTS) -> Density:
+    def density(self) -> Density:
         """For the data as they are now. Its one parameter is the flat, transformed `POINT`."""
         if not self.graph.is_current():
             self._compile()
-        points = self._starts(rng, starts)
+        points = self.starts.copy()
         low, centre, high = np.quantile(points, [0.16, 0.5, 0.84], axis=0)
         rvs = {self.model.rvs_to_values[rv].name: rv for rv in self.model.free_RVs}
         circular = [
@@ -71,16 +72,16 @@ class ModelDensity:
         with np.errstate(all="ignore"):
             return np.where(np.isfinite(terms.sum(axis=0)), terms.sum(axis=0), -np.inf)
 
-    def _starts(self, rng: np.random.Generator, count: int) -> np.ndarray:
+    def _find_starts(self, rng: np.random.Generator) -> np.ndarray:
         """Prior draws that the model allows, or failing those, points about its initial one."""
         found = np.empty((0, self.graph.size))
         for propose in (self._from_prior, self._near_start):
-            for _ in range(4 * _TRIES_PER_START):
-                points = np.array([propose(rng) for _ in range(count // 4)])
+            for _ in range(_BATCHES):
+                points = np.array([propose(rng) for _ in range(_BATCH)])
                 points = points[np.isfinite(points).all(axis=1)]
                 if len(points):
                     found = np.vstack([found, points[np.isfinite(self.logp(points))]])
-                if len(found) >= count:
+                if len(found) >= _STARTS:
                     return found
             if len(found) >= _FEWEST_STARTS:
                 return found
@@ -134,7 +135,7 @@ def _prior_sampler(
 
 
 def _can_draw(draw: Callable[[int], Point]) -> bool:
-    for seed in range(_TRIES_PER_START):
+    for seed in range(_BATCH):
         try:
             with np.errstate(all="ignore"):
                 draw(seed)

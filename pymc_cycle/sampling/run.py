@@ -131,11 +131,7 @@ def _tempered(
             posterior = posterior_of(spec, sampled, np.random.default_rng(work["seed"]))
         return posterior, convergence_of(spec, posterior)
 
-    if compiled:
-        starts = work["chains"] * model_density.STARTS
-        density = compiled.density(np.random.default_rng(work["seed"]), starts)
-    else:
-        density = density_of(spec)
+    density = compiled.density() if compiled else density_of(spec)
     posterior, stats, sweeps = sample_tempered(density, judge, **work)
     if model is not None:
         posterior = additions.with_deterministics(posterior, model)

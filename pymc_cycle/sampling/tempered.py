@@ -11,7 +11,6 @@ from pymc_cycle.errors import InputError
 from pymc_cycle.models.build import specification_of
 from pymc_cycle.sampling.base import Point, Stats, Step
 from pymc_cycle.sampling.chain import TemperedChain, rates
-from pymc_cycle.sampling.joined import POINT
 from pymc_cycle.sampling.model_density import ModelDensity
 from pymc_cycle.sampling.problem import density_of
 from pymc_cycle.sampling.target import make_target, to_parameters
@@ -83,9 +82,7 @@ class TemperedMetropolis(Step):
     def step(self, point: Point) -> tuple[Point, Stats]:
         """Run the sweeps of one draw."""
         if self.chain is None:
-            self.density = (
-                self.compiled.density(self.rng) if self.compiled else density_of(self.spec)
-            )
+            self.density = self.compiled.density() if self.compiled else density_of(self.spec)
             self.chain = TemperedChain(make_target(self.density), self.rng, self.density.remedy)
         chain = self.chain
         before = chain.ladder.counters.copy()
@@ -102,11 +99,12 @@ class TemperedMetropolis(Step):
 
     def point_at(self, z: np.ndarray) -> Point:
         """The model's transformed values at the compiled sampler's coordinates."""
-        natural = self.density.named(to_parameters(self.chain.target, z))
-        if self.compiled:
-            return self.compiled.graph.split(natural[POINT][0])
+        target = self.chain.target
+        if self.compiled:  # its coordinates are the transformed values, standardised
+            return self.compiled.graph.split(target.offset + target.width * z[0])
         # PyMC's log and interval transforms are ours, but for the units.
         coordinates = self.density.named(z)
+        natural = self.density.named(to_parameters(target, z))
         point = {}
         for name, values in self.spec.complete(natural, self.rng).items():
             key = self.values[name]
