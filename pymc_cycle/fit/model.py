@@ -90,6 +90,7 @@ class Model:
         **options
             For ``"paper"``, ``df`` and ``blocks`` (lists of parameter names). For all but
             ``"tempered"``, any argument of ``pm.sample``, such as ``nuts_sampler="nutpie"``.
+            For all, ``idata_kwargs={"log_likelihood": True}`` adds what ``az.loo`` needs.
 
         Returns
         -------

@@ -54,7 +54,7 @@ def own_fit(
     spec, kept[INPUTS] = own_pymc.specification_at(model, y, kept["posterior"])
     kept["posterior"] = own_pymc.with_roles(kept["posterior"], model)
     if "log_likelihood" in kept:
-        kept["log_likelihood"] = own_pymc.without_gaps(kept["log_likelihood"], model)
+        kept["log_likelihood"] = xr.Dataset(own_pymc.without_gaps(kept["log_likelihood"], model))
     stats, seed = kept.get("sample_stats", xr.Dataset()), resolve_seed(random_seed)
     if built_in := spec.built_in():
         kept["sample_stats"] = stats.assign_attrs(cycle_evidence(built_in, seed))

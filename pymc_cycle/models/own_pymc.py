@@ -1,5 +1,6 @@
 """Reading a user's PyMC model and its draws: the series, its dates, and the inputs at each draw."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -82,16 +83,17 @@ def role_of(model: Any, variable: Tensor) -> str:
     return ANGLE if isinstance(model.rvs_to_transforms[variable], CircularTransform) else FREE
 
 
-def without_gaps(log_likelihood: xr.Dataset, model: Any) -> xr.Dataset:
+def without_gaps(terms: Mapping[Any, xr.DataArray], model: Any) -> dict[str, xr.DataArray]:
     """Drop the dates with no observation: their terms are all zero, which ArviZ cannot smooth."""
-    terms = dict(log_likelihood.data_vars)
+    kept = dict(terms)
     for y in (y for y in series_of(model) if y.name in terms):
         seen, dim = ~np.isnan(observed_values(model, y)), terms[y.name].dims[-1]
-        if not seen.all() and len(seen) == terms[y.name].sizes[dim]:
-            shared = any(dim in x.dims for name, x in terms.items() if name != y.name)
-            kept = terms[y.name].isel({dim: seen})
-            terms[y.name] = kept.rename({dim: f"{y.name}_{dim}"}) if shared else kept
-    return xr.Dataset(terms, attrs=log_likelihood.attrs)
+        if len(seen) == terms[y.name].sizes[dim]:
+            kept[y.name] = terms[y.name].isel({dim: seen})
+        # A dimension has the same labels for all the variables of a group.
+        if not seen.all() and sum(dim in x.dims for x in terms.values()) > 1:
+            kept[y.name] = kept[y.name].rename({dim: f"{y.name}_{dim}"})
+    return kept
 
 
 def _observations(model: Any, y: Tensor) -> Observations:

@@ -73,6 +73,10 @@ class Process(ABC):
         """Doubts that only this model can see."""
         return ()
 
+    def log_likelihood(self) -> np.ndarray:
+        """The log-density of each observation given the earlier ones, as (draw, date)."""
+        raise _lacking("log-likelihood by date")
+
     def noise(self, rng: np.random.Generator) -> np.ndarray:
         """Draws of the one-step errors, as (draw, date)."""
         raise _lacking("one-step intervals")

@@ -1,6 +1,5 @@
 """Draws of a built-in model's ``pymc_model``, to which the user may have added."""
 
-from typing import Any
 
 import numpy as np
 import pymc as pm
@@ -64,23 +63,21 @@ def with_deterministics(posterior: xr.Dataset, model: pm.Model) -> xr.Dataset:
     return posterior.assign(values)
 
 
-def observed_data(model: pm.Model) -> xr.Dataset:
-    return xr.Dataset(
-        {y.name: labelled(model, y.name, observed_values(model, y)) for y in model.observed_RVs}
-    )
+def observed_data(model: pm.Model) -> dict[str, xr.DataArray]:
+    return {y.name: labelled(model, y.name, observed_values(model, y)) for y in model.observed_RVs}
 
 
-def log_likelihood(posterior: xr.Dataset, model: pm.Model, names: Any) -> xr.Dataset:
-    """The pointwise terms of the observed variables ``names``, or of all if that is True."""
+def with_terms(
+    terms: dict[str, xr.DataArray], wanted: list[str], posterior: xr.Dataset, model: pm.Model
+) -> dict[str, xr.DataArray]:
+    """Add the pointwise log-likelihood of the ``wanted`` variables that have none yet."""
+    if not (names := [name for name in wanted if name not in terms]):
+        return terms
     idata = inference_data({"posterior": _free(posterior, model)})
-    pm.compute_log_likelihood(
-        idata,
-        var_names=None if names is True else names,
-        model=model,
-        progressbar=False,
-        compile_kwargs={"mode": "NUMBA"},  # PyMC 5 would take minutes over a scan in C
-    )
-    return without_gaps(dataset(idata, "log_likelihood"), model)
+    # PyMC 5 would take minutes over a scan in C.
+    options = {"progressbar": False, "compile_kwargs": {"mode": "NUMBA"}}
+    pm.compute_log_likelihood(idata, var_names=names, model=model, **options)
+    return without_gaps({**dataset(idata, "log_likelihood"), **terms}, model)
 
 
 def _free(posterior: xr.Dataset, model: pm.Model) -> xr.Dataset:

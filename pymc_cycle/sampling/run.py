@@ -13,9 +13,11 @@ from pymc_cycle.checks import RandomSeed, resolve_seed, whole_number
 from pymc_cycle.compat import inference_data
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.contract import Specification, Values
+from pymc_cycle.sampling import pointwise
 from pymc_cycle.sampling.bayes_factor import cycle_evidence
 from pymc_cycle.sampling.convergence import MIN_CHAINS
 from pymc_cycle.sampling.cores import resolve_cores
+from pymc_cycle.sampling.pointwise import SERIES
 from pymc_cycle.sampling.problem import convergence_of, density_of, posterior_of
 from pymc_cycle.sampling.until_converged import default_budget, sample_tempered
 
@@ -72,12 +74,10 @@ def run_sampler(
         "progressbar": progressbar,
     }
     start, sweeps = time.perf_counter(), None
-    pointwise = _take_log_likelihood(options)
-    if pointwise or model is not None:
-        from pymc_cycle.models.build import build_model  # PyMC is slow to import
-        from pymc_cycle.sampling import additions
+    wanted = pointwise.take_request(options, model)
+    if model is not None:
+        from pymc_cycle.sampling import additions  # PyMC is slow to import
 
-        model = build_model(spec) if model is None else model
         additions.check_parameters(spec, model)
     if sampler == "tempered":
         if options:
@@ -96,22 +96,16 @@ def run_sampler(
 
         groups = sample_with_pymc(spec, model, sampler, **work, **options)
     groups["sample_stats"].attrs |= cycle_evidence(spec, seed)
-    observed = xr.Dataset({"y": ("time", spec.data.values)}, {"time": spec.coords()["time"]})
+    observed = {SERIES: pointwise.observed_series(spec)}
+    terms = {SERIES: pointwise.series_terms(spec, groups["posterior"])} if SERIES in wanted else {}
     if model is not None:
-        observed = groups.get("observed_data") or additions.observed_data(model)
-    if pointwise:
-        groups["log_likelihood"] = additions.log_likelihood(groups["posterior"], model, pointwise)
+        observed = additions.observed_data(model) | observed
+        terms = additions.with_terms(terms, wanted, groups["posterior"], model)
+    groups["observed_data"] = xr.Dataset(observed)
+    if terms:
+        groups["log_likelihood"] = xr.Dataset(terms)
     run = Run(sampler=sampler, random_seed=seed, sweeps=sweeps, seconds=time.perf_counter() - start)
-    return inference_data(groups | {"observed_data": observed}), run
-
-
-def _take_log_likelihood(options: dict[str, Any]) -> Any:
-    """Remove that request from ``idata_kwargs``, as it is met in one way for all samplers."""
-    rest = dict(options.pop("idata_kwargs", None) or {})
-    wanted = rest.pop("log_likelihood", False)
-    if rest:
-        options["idata_kwargs"] = rest
-    return wanted
+    return inference_data(groups), run
 
 
 def _tempered(

@@ -108,7 +108,11 @@ def shared():
     options = {"chains": 4, "random_seed": 1, **QUIET}
     with two_series():
         ours = dataset(pm.sample(step=pc.TemperedMetropolis(sweeps=20), **options), "posterior")
-        options |= {"nuts_sampler": "pymc", "init": "adapt_diag", "compile_kwargs": {"mode": "NUMBA"}}
+        options |= {
+            "nuts_sampler": "pymc",
+            "init": "adapt_diag",
+            "compile_kwargs": {"mode": "NUMBA"},
+        }
         nuts = dataset(pm.sample(**options), "posterior")
     pooled = "chain", "draw"
     columns = {

@@ -6,12 +6,12 @@ import arviz as az
 import matplotlib.pyplot as plt
 import numpy as np
 import pymc as pm
+import pytensor
 import pytest
-from scipy import stats
 
 import pymc_cycle as pc
-from pymc_cycle.compat import dataset, groups
-from tests.cases import easy_series, quick_fit
+from pymc_cycle.compat import dataset, groups, inference_data
+from tests.cases import INTERPRETED, easy_series, quick_fit
 
 POINTWISE = {"idata_kwargs": {"log_likelihood": True}, "progressbar": False}
 
@@ -23,7 +23,8 @@ def with_gaps():
 
 
 def assert_arviz_works(idata, observed):
-    assert az.summary(idata)["mean"].notna().all()
+    varying = [name for name, x in dataset(idata, "posterior").items() if x.std() > 0]
+    assert az.summary(idata, var_names=varying)["r_hat"].notna().all()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Estimated shape parameter")  # the runs are short
         pointwise = az.loo(idata, pointwise=True)
@@ -33,15 +34,28 @@ def assert_arviz_works(idata, observed):
     plt.close("all")
 
 
+def assert_equals_pymcs(fit):
+    """The terms of one draw, and the data, are those of the PyMC model."""
+    model, draw = fit.model.pymc_model, {"chain": [1], "draw": [7]}
+    idata = inference_data({"posterior": dataset(fit.idata, "posterior").isel(draw)})
+    with pytensor.config.change_flags(cxx="", **INTERPRETED):
+        pm.compute_log_likelihood(idata, model=model, progressbar=False)
+    terms = dataset(fit.idata, "log_likelihood")["y"].isel(draw)
+    expected = dataset(idata, "log_likelihood")["y"]
+    np.testing.assert_allclose(terms, expected.sel(time=terms["time"]), rtol=1e-6)
+    # The analysis drops the gaps from PyMC's own terms too.
+    parts = {"log_likelihood": idata, "posterior": idata, "observed_data": fit.idata}
+    own = pc.CycleFit.from_pymc(inference_data({g: dataset(x, g) for g, x in parts.items()}), model)
+    assert dataset(own.idata, "log_likelihood")["y"].shape == terms.shape
+
+
 def test_the_tempered_sampler_gives_a_term_for_each_observed_date(tmp_path):
     model = pc.CycleModel(with_gaps(), cycles=1, exclude="2004")
     fit = quick_fit(model, draws=200, max_sweeps=10_000, **POINTWISE)
     terms = dataset(fit.idata, "log_likelihood")["y"]
     seen = np.isfinite(model.spec.data.values)
     assert list(terms["time"]) == list(model.spec.data.index[seen].astype(str))
-    sd = fit._posterior.pooled("omega")[:, None] ** -0.5
-    expected = stats.norm.logpdf(fit._posterior.process.one_step.errors[:, seen], 0, sd)
-    np.testing.assert_allclose(np.concatenate(terms.to_numpy()), expected, rtol=1e-6)
+    assert_equals_pymcs(fit)
     fit.save(tmp_path / "fit.nc")
     for idata in (fit.idata, pc.load(tmp_path / "fit.nc").idata):
         assert_arviz_works(idata, 19)
@@ -49,9 +63,12 @@ def test_the_tempered_sampler_gives_a_term_for_each_observed_date(tmp_path):
         quick_fit(model, discard_tuned_samples=False)
 
 
-def test_so_it_does_in_the_trend_cycle_model():
-    model = pc.TrendCycleModel(with_gaps(), order=1, robust=False, exclude="2004")
-    assert_arviz_works(quick_fit(model, draws=200, max_sweeps=6000, **POINTWISE).idata, 19)
+@pytest.mark.parametrize("robust", [True, False])
+def test_so_it_does_in_the_trend_cycle_model(robust):
+    model = pc.TrendCycleModel(with_gaps() + 50, log=True, order=1, robust=robust, exclude="2004")
+    fit = quick_fit(model, draws=200, max_sweeps=6000, **POINTWISE)
+    assert_equals_pymcs(fit)
+    assert_arviz_works(fit.idata, 19)
 
 
 def test_the_options_of_pm_sample_take_effect(tmp_path):

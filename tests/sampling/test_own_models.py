@@ -151,11 +151,14 @@ def test_fit_honours_additions_and_judges_them(tmp_path):
         pm.Normal("answers", mood, 1, observed=[2.0, -2.0], dims="survey")
         pm.Potential("large", pt.switch(built["a"] > TRUTH["a"] + 0.5, 0, -np.inf))
         pm.Deterministic("gap", mood[0] - mood[1])
-    fit = model.fit(random_seed=1, progressbar=False)
+    fit = model.fit(random_seed=1, progressbar=False, idata_kwargs={"log_likelihood": True})
     draws = dataset(fit.idata, "posterior")
     assert draws["a"].min() > TRUTH["a"] + 0.5
     assert_follows(draws["gap"][:, ::4], stats.norm(2, 1))
     assert set(dataset(fit.idata, "observed_data")) == {"y", "answers"}
+    terms = dataset(fit.idata, "log_likelihood")
+    assert set(terms) == {"y", "answers"}
+    np.testing.assert_allclose(terms["answers"], stats.norm.logpdf([2, -2], draws["mood"]))
     fit.save(tmp_path / "fit.nc")
     again = pc.load(tmp_path / "fit.nc")
     assert again.summary().loc["mood[firms]", "mean"] == pytest.approx(1, abs=0.1)

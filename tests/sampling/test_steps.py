@@ -146,7 +146,11 @@ def test_single_precision_models_are_sampled():
             built_in = pm.sample(step=pc.TemperedMetropolis(), **options)
         with own_model(easy_series(20)):
             own = pm.sample(step=pc.TemperedMetropolis(), **options)
-    for idata, name in ((paper, "omega"), (built_in, "omega"), (own, "precision")):
+        trend_cycle = pc.TrendCycleModel(easy_series(16), order=1, robust=False).pymc_model
+        with pytensor.config.change_flags(cxx="", **INTERPRETED), trend_cycle:
+            other = pm.sample(step=pc.TemperedMetropolis(), **options)
+    runs = (paper, "omega"), (built_in, "omega"), (own, "precision"), (other, "sigma")
+    for idata, name in runs:
         draws = dataset(idata, "posterior")[name]
         assert draws.dtype == "float32"
         assert draws.std() > 0

@@ -80,6 +80,9 @@ class PaperProcess(Process):
     def findings(self, stats: xr.Dataset) -> Iterable[Finding]:
         return check_cycles(self.spec, self.x, self.mu, self.steps) if self.spec.cycles else ()
 
+    def log_likelihood(self) -> np.ndarray:
+        return 0.5 * (np.log(self.x.omega / (2 * np.pi))[:, None] - self.one_step.standardized**2)
+
     def noise(self, rng: np.random.Generator) -> np.ndarray:
         return draw_innovations(self.x, self.spec.data.n, rng)
 

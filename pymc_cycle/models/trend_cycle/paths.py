@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import special
+from scipy import special, stats
 
 from pymc_cycle.models.findings import Finding
 from pymc_cycle.models.paths import TREND, OneStep, Paths, Process
@@ -176,6 +176,11 @@ class TrendCycleProcess(Process):
 
     def findings(self, stats: xr.Dataset) -> Iterable[Finding]:
         return check_cycles(self.spec, self.x, self.paths, stats) if self.form.cycles else ()
+
+    def log_likelihood(self) -> np.ndarray:
+        law = stats.t(self.x.nu[:, None]) if self.form.robust else stats.norm
+        scale = np.sqrt(self._sample.variance)
+        return law.logpdf(self._sample.error / scale) - np.log(scale)
 
     def noise(self, rng: np.random.Generator) -> np.ndarray:
         return self._errors_like(len(self.y), rng) * np.sqrt(self._sample.variance)
