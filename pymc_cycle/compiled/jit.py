@@ -14,18 +14,28 @@ from typing import Any
 
 import numba
 from numba.core import caching
+from numba.extending import register_jitable
 from platformdirs import user_cache_path
 
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^from (pymc_cycle[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
-def compiled(function: Callable | None = None, *, inline: bool = False) -> Any:
-    """Compile with numba. ``inline`` code becomes part of its callers, and is cached with them."""
+def compiled(
+    function: Callable | None = None, *, inline: bool = False, allocates: bool = True
+) -> Any:
+    """Compile with numba.
+
+    ``inline`` code is for compiled callers only: it becomes part of them, and is cached with them.
+    Code that ``allocates`` no array needs no reference counts, so it compiles and runs faster.
+    """
     if function is None:
-        return partial(compiled, inline=inline)
-    dispatcher = numba.njit(function, nogil=True, error_model="numpy", forceinline=inline)
-    if not inline and Path(function.__code__.co_filename).is_file():
+        return partial(compiled, inline=inline, allocates=allocates)
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True}
+    if inline:
+        return register_jitable(forceinline=True, **options)(function)
+    dispatcher = numba.njit(function, nogil=True, forceinline=False, _nrt=allocates, **options)
+    if Path(function.__code__.co_filename).is_file():
         with suppress(RuntimeError):  # no folder can be written, so each process compiles
             dispatcher._cache = _Cache(function)
     return dispatcher

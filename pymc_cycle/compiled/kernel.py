@@ -31,6 +31,9 @@ class Kernel:
     call the parameters are written to it, each from the row that ``inputs`` gives for its name.
     The function fills `LOG_LIKELIHOOD`. It may fill `LOG_PRIOR` with a term that is not tempered,
     such as -inf beyond a limit. A result that is not finite rules the walker out.
+
+    ``narrow_modes`` says that the likelihood may have modes that narrow as the series grows, so
+    that a sampler must search for longer.
     """
 
     function: Any
@@ -38,6 +41,7 @@ class Kernel:
     data: np.ndarray  # (date, column)
     rows: int
     inputs: Mapping[str, int]
+    narrow_modes: bool = True
 
     def link(self) -> Linked:
         self.function.compile(_ARGUMENTS)
@@ -48,18 +52,26 @@ class Kernel:
             data=np.array(self.data, dtype=float, order="C"),
         )
 
-    def evaluate(self, values: Mapping[str, np.ndarray], rows: list[int]) -> np.ndarray:
-        """Rows of the table, as (row, draw), for any number of draws of the named parameters."""
+    def evaluate(
+        self, values: Mapping[str, np.ndarray], rows: list[int], series: np.ndarray | None = None
+    ) -> np.ndarray:
+        """Rows of the table, as (row, draw), for any number of draws of the named parameters.
+
+        With (draw, date) ``series``, each draw has its own first column of the data.
+        """
         linked, table = self.link(), lane_table(self.rows)
         columns = {name: x.reshape(len(x), -1).T for name, x in values.items() if x.size}
         where = np.concatenate([self.inputs[n] + np.arange(len(x)) for n, x in columns.items()])
         walkers = np.vstack(list(columns.values()))
         result = np.empty((len(rows), walkers.shape[1]))
-        for start in range(0, walkers.shape[1], WIDTH):
-            block = walkers[:, start : start + WIDTH]
+        step = WIDTH if series is None else 1
+        for start in range(0, walkers.shape[1], step):
+            block = walkers[:, start : start + step]
             table[where, : block.shape[1]] = block
+            if series is not None:
+                linked.data[:, 0] = series[start]
             self.function(linked.settings, linked.data, table)
-            result[:, start : start + WIDTH] = table[rows, : block.shape[1]]
+            result[:, start : start + step] = table[rows, : block.shape[1]]
         return result
 
 

@@ -1,46 +1,58 @@
 """One tempered chain: its dispersed start, its sweeps and its adaptation."""
 
+import math
+
 import numpy as np
+from scipy.special import erfinv
 
 from pymc_cycle.advice import Phrase
-from pymc_cycle.compiled.lanes import WIDTH, lane_table
+from pymc_cycle.compiled.lanes import WIDTH, lane_table, random_stream
 from pymc_cycle.errors import InputError
 from pymc_cycle.sampling import sweeps as rows
-from pymc_cycle.sampling.mixture import MAX_COMPONENTS, fit_mixture, no_mixture, shares_table
+from pymc_cycle.sampling.mixture import fit_mixture, workspace
 from pymc_cycle.sampling.sweeps import Buffers, Draws, Ladder, Trail, Tuning, run_sweeps
 from pymc_cycle.sampling.target import ANGLE, PRIOR_SCORE, Target, draw_coordinates, scored
 
-_TRAIL_LENGTH = 3000
-_SWEEPS_PER_COMPONENT = 2000
+_TRAIL_LENGTH, _HISTORY_LENGTH = 4096, 256
+_MAX_COMPONENTS = 24
+_SWEEPS_FOR_A_MIXTURE = 300
+# The ladder gains a block when more swaps than this are refused, once it has had time to settle.
+_MAX_REFUSALS, _SWEEPS_TO_SETTLE, _MAX_RUNGS = 0.55, 1000, 64
+_BEND = 4  # powers are spaced evenly in this root of theirs, until more is known
 
 
 class TemperedChain:
     """Sweeps never adapt. They leave a trail, from which `adapt` makes a new `Tuning`."""
 
     def __init__(self, target: Target, rng: np.random.Generator, remedy: str = "") -> None:
-        self.target = target
+        self.target, self.circular = target, target.kind == ANGLE
         starts = admissible_prior_draws(target, rng, remedy)
-        history = starts[rng.integers(len(starts), size=(100, WIDTH))].swapaxes(1, 2).copy()
-        walkers = lane_table(starts.shape[1])
-        walkers[:] = history[0]
-        self.ladder = Ladder(
-            walkers=walkers,
-            headings=np.zeros(WIDTH, int),
-            counters=np.zeros(4, int),
-            refusals=np.zeros(WIDTH - 1),
-        )
-        self._use(Tuning(np.linspace(1, 0, WIDTH) ** 3, history, no_mixture(target.kind == ANGLE)))
+        history = starts[rng.integers(len(starts), size=(100, 1, WIDTH))].swapaxes(2, 3)
+        self._place(history[0], np.zeros(rows.COUNTERS, int))
+        self._use(np.linspace(1, 0, WIDTH) ** _BEND, history, lane_table(1, 0, 0))
 
-    def _use(self, tuning: Tuning) -> None:
-        self.tuning = tuning
-        proposal = lane_table(len(self.ladder.walkers))
+    def _place(self, walkers: np.ndarray, counters: np.ndarray) -> None:
+        rungs = len(walkers) * WIDTH
+        self.ladder = Ladder(
+            walkers=lane_table(*walkers.shape[:-1]),
+            headings=np.zeros(rungs, int),
+            counters=counters,
+            refusals=np.zeros(rungs - 1),
+        )
+        self.ladder.walkers[:] = walkers
+
+    def _use(self, powers: np.ndarray, history: np.ndarray, mixture: np.ndarray) -> None:
+        recent = history[:: math.ceil(len(history) / _HISTORY_LENGTH)].swapaxes(0, 1).copy()
+        self.tuning = Tuning(powers=powers, circular=self.circular, history=recent, mixture=mixture)
+        shape = self.ladder.walkers.shape
         self.buffers = Buffers(
-            proposal=proposal,
-            shares=shares_table(tuning.mixture),
+            moved=lane_table(*shape[:-1]),
+            notes=np.zeros((rows.NOTES, len(powers))),
+            work=workspace(mixture.shape[1], len(self.circular)),
             table=lane_table(self.target.table_rows),
         )
         self.ladder.refusals[:] = 0
-        self.trail = Trail(np.empty((_TRAIL_LENGTH, *proposal.shape)), np.array([0, 4]))
+        self.trail = Trail(records=np.empty((_TRAIL_LENGTH, *shape)), marks=np.array([0, 4]))
 
     @property
     def sweeps(self) -> int:
@@ -52,25 +64,46 @@ class TemperedChain:
 
     def advance(self, count: int, sweeps: int, rng: np.random.Generator) -> Draws:
         """Take ``count`` draws, ``sweeps`` apart."""
-        z, counters = np.empty((count, len(self.target.kind))), np.empty((count, 4), int)
-        draws = Draws(z=z, counters=counters, log_likelihoods=np.empty((count, WIDTH)))
+        draws = Draws(
+            z=np.empty((count, len(self.circular))),
+            counters=np.empty((count, rows.COUNTERS), int),
+            log_likelihoods=np.empty((count, len(self.tuning.powers))),
+        )
         state = self.tuning, self.ladder, self.buffers, self.trail
-        run_sweeps(self.target, *state, sweeps, draws, rng)
+        run_sweeps(self.target, *state, sweeps, draws, random_stream(rng))
         return draws
 
     def adapt(self, rng: np.random.Generator) -> None:
         """Learn from the sweeps since the last call."""
-        elapsed = self.sweeps_since_adapting
+        elapsed, powers = self.sweeps_since_adapting, self.tuning.powers
         if elapsed < 100:
             return
-        # Space the temperatures so that every pair refuses swaps equally often.
-        barrier = np.r_[0, np.cumsum(self.ladder.refusals / elapsed + 1e-4)]
-        powers = np.interp(np.linspace(0, barrier[-1], WIDTH), barrier, self.tuning.powers)
+        refused, rungs = self.ladder.refusals / (elapsed / 2), len(powers)
+        if refused.mean() > _MAX_REFUSALS and elapsed >= _SWEEPS_TO_SETTLE and rungs < _MAX_RUNGS:
+            rungs += WIDTH
+        # Space the rungs so that all pairs refuse equally often. For a Normal log-likelihood,
+        # erfinv of that rate is proportional to the gap.
+        barrier = np.r_[0, np.cumsum(erfinv(refused.clip(1e-4, 0.999)))]
+        levels = np.linspace(0, barrier[-1], rungs)
         history = self.trail.records[: elapsed // self.trail.marks[rows.SPACING]]
+        nearest = np.interp(levels, barrier, np.arange(len(powers))).round().astype(int)
+        if not np.array_equal(nearest, np.arange(len(powers))):
+            history = _on_rungs(history, nearest)
+        if rungs > len(powers):
+            self._place(_on_rungs(self.ladder.walkers, nearest), self.ladder.counters)
         mixture = self.tuning.mixture
-        if components := min(elapsed // _SWEEPS_PER_COMPONENT, MAX_COMPONENTS):
-            mixture = fit_mixture(mixture.circular, history, components, rng)
-        self._use(Tuning(powers, history, mixture))
+        if elapsed >= _SWEEPS_FOR_A_MIXTURE:
+            components = min(math.isqrt(elapsed // _SWEEPS_FOR_A_MIXTURE), _MAX_COMPONENTS)
+            mixture = fit_mixture(self.circular, history, components, rng)
+        self._use(np.interp(levels, barrier, powers ** (1 / _BEND)) ** _BEND, history, mixture)
+
+
+def _on_rungs(walkers: np.ndarray, rungs: np.ndarray) -> np.ndarray:
+    """A ladder of the (.., block, row, lane) walkers on the given rungs."""
+    block, lane = np.divmod(rungs.reshape(-1, 1, WIDTH), WIDTH)
+    size = walkers.shape[-2]
+    places = (block * size + np.arange(size)[:, None]) * WIDTH + lane
+    return walkers.reshape(*walkers.shape[:-3], -1).take(places, axis=-1)
 
 
 def rates(counts: np.ndarray) -> dict[str, np.ndarray]:
@@ -78,7 +111,7 @@ def rates(counts: np.ndarray) -> dict[str, np.ndarray]:
     sweeps = counts[..., rows.SWEEPS]
     return {
         "acceptance": counts[..., rows.ACCEPTED] / sweeps,
-        "swap_rate": counts[..., rows.SWAPPED] / (sweeps * (WIDTH - 1) / 2),
+        "swap_rate": counts[..., rows.SWAPPED] / counts[..., rows.SWAPS_TRIED],
         "round_trips": counts[..., rows.ROUND_TRIPS],
     }
 
@@ -90,7 +123,7 @@ def admissible_prior_draws(
     for _ in range(100):
         walkers = scored(target, draw_coordinates(target, rng, 1024))
         found.extend(walkers[np.isfinite(walkers[:, PRIOR_SCORE])])
-        if len(found) >= 4 * WIDTH:
+        if len(found) >= 128:
             return np.array(found)
     raise InputError(
         Phrase("Almost none of the prior keeps the filter stable on this series. ", remedy)

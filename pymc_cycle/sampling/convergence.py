@@ -8,6 +8,8 @@ import xarray as xr
 MAX_RHAT = 1.01
 MIN_ESS = 400
 MIN_CHAINS = 4
+# An attribute of the statistics: the chains passed, before they were thinned to few draws.
+CONVERGED_UNTHINNED = "converged_before_thinning"
 
 
 def convergence_table(scalars: dict[str, np.ndarray]) -> pd.DataFrame:

@@ -1,144 +1,145 @@
-"""Gaussian mixtures that approximate each temperature's density, for proposals.
+"""Mixtures of Student t laws that approximate each temperature's density, for proposals.
 
 Neighbouring temperatures share a mixture. Each component measures angles from its own mean.
+A mixture is a lane table for each block of the ladder and each component.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from pymc_cycle.compiled.elementary import exp, log, wrap
 from pymc_cycle.compiled.jit import compiled
-from pymc_cycle.compiled.lanes import WIDTH, lane_table, load, maximum, splat, store
+from pymc_cycle.compiled.lanes import WIDTH, Lanes, lane_table, load, maximum, splat, store
 
-GROUP = 8  # temperatures that share a mixture
-MAX_COMPONENTS = 24
-_ITERATIONS = 12
-
-
-class Mixture(NamedTuple):
-    """``weights`` and ``factors`` are by group and component; the rest are lane tables."""
-
-    circular: np.ndarray
-    weights: np.ndarray
-    factors: np.ndarray
-    means: np.ndarray
-    whitening: np.ndarray  # lower triangles of the inverse factors
-    log_heights: np.ndarray
+GROUP = 4  # temperatures that share a mixture
+FREEDOM = 8  # Tails heavier than the posterior's keep a walker from sticking in them.
+# A component's rows. After the means come the lower triangles of the inverse of its scale's
+# Cholesky factor, and of that factor.
+WEIGHT, LOG_HEIGHT, MEANS = range(3)
+# The tables of `workspace`: the first two by component, and the others by coordinate.
+SHARES, DISTANCES, OFFSETS, NOISE = range(4)
+# Each step of the fit sees at least this many records for each component, if there are as many.
+_RECORDS = (40,) * 6 + (100,) * 2 + (250,)
 
 
-def _lanes(by_group: np.ndarray) -> np.ndarray:
-    columns = by_group.reshape(len(by_group), -1).T
-    table = lane_table(len(columns))
-    table[:] = np.repeat(columns, GROUP, axis=1)
-    return table
-
-
-def make_mixture(
-    circular: np.ndarray, weights: np.ndarray, means: np.ndarray, covariances: np.ndarray
-) -> Mixture:
+def make_mixture(weights: np.ndarray, means: np.ndarray, scales: np.ndarray) -> np.ndarray:
     """Lay out arrays whose first two axes are group and component."""
-    factors = np.linalg.cholesky(covariances)
-    whitening = np.linalg.inv(factors)[..., *np.tril_indices(len(circular))]
+    factors, lower = np.linalg.cholesky(scales), np.tril_indices(means.shape[2])
     log_heights = np.log(weights) - np.log(np.diagonal(factors, axis1=2, axis2=3)).sum(axis=2)
-    tables = map(_lanes, (means, whitening, log_heights))
-    return Mixture(circular, np.ascontiguousarray(weights), factors, *tables)
+    triangles = np.linalg.inv(factors)[..., *lower], factors[..., *lower]
+    by_group = np.dstack([weights, log_heights, means, *triangles])
+    by_block = by_group.reshape(-1, WIDTH // GROUP, *by_group.shape[1:]).transpose(0, 2, 3, 1)
+    mixture = lane_table(*by_block.shape[:-1])
+    mixture[:] = np.repeat(by_block, GROUP, axis=3)
+    return mixture
 
 
-def no_mixture(circular: np.ndarray) -> Mixture:
-    shape = WIDTH // GROUP, 0, len(circular)
-    empty = lane_table(0)
-    return Mixture(circular, np.empty(shape[:2]), np.empty((*shape, shape[2])), empty, empty, empty)
-
-
-def shares_table(mixture: Mixture) -> np.ndarray:
-    """Room for `weigh`: a row per component, one for the density, and one per coordinate."""
-    return lane_table(len(mixture.log_heights) + 1 + len(mixture.circular))
+def workspace(components: int, size: int) -> np.ndarray:
+    return lane_table(NOISE + 1, max(components, size + 1))
 
 
 @compiled(inline=True)
-def _centre(mixture: Mixture, component: int, walkers: np.ndarray, shares: np.ndarray) -> None:
-    size, first = len(mixture.circular), len(mixture.log_heights) + 1
-    for i in range(size):
-        offset = load(walkers, i) - load(mixture.means, component * size + i)
-        store(shares, first + i, wrap(offset) if mixture.circular[i] else offset)
+def _centre(
+    circular: np.ndarray, component: np.ndarray, walkers: np.ndarray, offsets: np.ndarray
+) -> None:
+    for i in range(len(circular)):
+        offset = load(walkers, i) - load(component, MEANS + i)
+        store(offsets, i, wrap(offset) if circular[i] else offset)
 
 
-@compiled
-def weigh(mixture: Mixture, walkers: np.ndarray, shares: np.ndarray) -> None:
-    """Each component's share of the density at the walkers, and then the log density."""
-    components, size = len(mixture.log_heights), len(mixture.circular)
-    highest, entry = splat(-1e300), 0
-    for c in range(components):
-        _centre(mixture, c, walkers, shares)
-        log_density = load(mixture.log_heights, c)
+@compiled(allocates=False)
+def weigh(
+    circular: np.ndarray, mixture: np.ndarray, walkers: np.ndarray, work: np.ndarray
+) -> Lanes:
+    """One block's log density. Leaves each component's share, and its squared distance."""
+    size, shares, offsets = len(circular), work[SHARES], work[OFFSETS]
+    for c in range(len(mixture)):
+        component, entry, distance = mixture[c], MEANS + size, splat(0.0)
+        _centre(circular, component, walkers, offsets)
         for i in range(size):
             white = splat(0.0)
             for j in range(i + 1):
-                white += load(mixture.whitening, entry) * load(shares, components + 1 + j)
-                entry += 1
-            log_density -= 0.5 * white * white
-        store(shares, c, log_density)
-        highest = maximum(highest, log_density)
-    total = splat(0.0)
-    for c in range(components):
+                white += load(component, entry + j) * load(offsets, j)
+            entry += i + 1
+            distance += white * white
+        store(work[DISTANCES], c, distance)
+    highest, total = splat(-1e300), splat(0.0)
+    for c in range(len(mixture)):
+        fall = 0.5 * (FREEDOM + size) * log(FREEDOM + load(work[DISTANCES], c))
+        store(shares, c, load(mixture[c], LOG_HEIGHT) - fall)
+        highest = maximum(highest, load(shares, c))
+    for c in range(len(mixture)):
         # The floor keeps clear of subnormal numbers, which are slow.
         store(shares, c, exp(maximum(-60.0, load(shares, c) - highest)))
         total += load(shares, c)
-    for c in range(components):
-        store(shares, c, load(shares, c) / total)
-    store(shares, components, highest + log(total))
+    inverse = 1.0 / total
+    for c in range(len(mixture)):
+        store(shares, c, load(shares, c) * inverse)
+    return highest + log(total)
 
 
-@compiled
+@compiled(allocates=False)
 def _accumulate(
-    mixture: Mixture, history: np.ndarray, shares: np.ndarray, sums: np.ndarray
+    circular: np.ndarray,
+    mixture: np.ndarray,
+    history: np.ndarray,
+    work: np.ndarray,
+    sums: np.ndarray,
 ) -> None:
-    """Per component: its total share, and the first and second moments about its mean."""
-    components, size = len(mixture.log_heights), len(mixture.circular)
+    """For each component of one block, the weighted moments of (offsets, 1): a lower triangle."""
+    size, offsets = len(circular), work[OFFSETS]
+    store(offsets, size, splat(1.0))
     for record in range(len(history)):
-        walkers = history[record]
-        weigh(mixture, walkers, shares)
-        row = 0
-        for c in range(components):
-            _centre(mixture, c, walkers, shares)
-            share = load(shares, c)
-            store(sums, row, load(sums, row) + share)
-            row += 1
-            for i in range(size):
-                weighted = share * load(shares, components + 1 + i)
-                store(sums, row, load(sums, row) + weighted)
-                row += 1
+        weigh(circular, mixture, history[record], work)
+        for c in range(len(mixture)):
+            _centre(circular, mixture[c], history[record], offsets)
+            weight = load(work[SHARES], c) * (FREEDOM + size) / (FREEDOM + load(work[DISTANCES], c))
+            moments, entry = sums[c], 0
+            for i in range(size + 1):
+                weighted = weight * load(offsets, i)
                 for j in range(i + 1):
-                    product = weighted * load(shares, components + 1 + j)
-                    store(sums, row, load(sums, row) + product)
-                    row += 1
+                    store(moments, entry + j, load(moments, entry + j) + weighted * load(offsets, j))
+                entry += i + 1
+
+
+def _moments(circular: np.ndarray, mixture: np.ndarray, history: np.ndarray) -> np.ndarray:
+    """The full matrices of `_accumulate`, by group and component."""
+    (blocks, components), size = mixture.shape[:2], len(circular)
+    rows, columns = np.tril_indices(size + 1)
+    sums, work = lane_table(blocks, components, len(rows)), workspace(components, size)
+    for block in range(blocks):
+        records = np.ascontiguousarray(history[:, block])
+        _accumulate(circular, mixture[block], records, work, sums[block])
+    packed = sums.reshape(blocks, components, len(rows), -1, GROUP).sum(axis=4)
+    packed = packed.transpose(0, 3, 1, 2).reshape(-1, components, len(rows))
+    moments = np.empty((len(packed), components, size + 1, size + 1))
+    moments[..., rows, columns] = moments[..., columns, rows] = packed
+    return moments
 
 
 def fit_mixture(
     circular: np.ndarray, history: np.ndarray, components: int, rng: np.random.Generator
-) -> Mixture:
-    """Fit by expectation-maximisation to a (record, row, temperature) history."""
-    size, groups = len(circular), WIDTH // GROUP
-    grouped = history[:, :size].reshape(-1, size, groups, GROUP).transpose(2, 0, 3, 1)
-    points = grouped.reshape(groups, -1, size)
+) -> np.ndarray:
+    """Fit by expectation-maximisation to a (record, block, row, lane) history."""
+    size = len(circular)
+
+    def some(count: int) -> np.ndarray:
+        stride = max(len(history) // count, 1)
+        return history[rng.integers(stride) :: stride]
+
+    records = some(200)[:, :, :size]
+    grouped = records.reshape(*records.shape[:3], -1, GROUP).transpose(1, 3, 0, 4, 2)
+    points = grouped.reshape(-1, len(records) * GROUP, size)
     spread = (points.var(axis=1) + 1e-12)[:, None, None] * np.eye(size)
     means = points[:, rng.choice(points.shape[1], components, replace=False)]
-    weights = np.full((groups, components), 1 / components)
-    covariances = np.repeat(spread / 2, components, axis=1)
-    # Sums are the lower triangle of the moments of (1, offsets).
-    rows, columns = np.tril_indices(size + 1)
-    for _ in range(_ITERATIONS):
-        mixture = make_mixture(circular, weights, means, covariances)
-        sums = lane_table(components * len(rows))
-        _accumulate(mixture, history, shares_table(mixture), sums)
-        packed = sums.reshape(components, -1, groups, GROUP).sum(axis=3).transpose(2, 0, 1)
-        moments = np.empty((groups, components, size + 1, size + 1))
-        moments[..., rows, columns] = moments[..., columns, rows] = packed
-        count = moments[..., :1, :1] + 1  # one made-up point keeps an empty component proper
-        shift = moments[..., 1:, :1] / count
-        scatter = moments[..., 1:, 1:] - count * shift * shift.swapaxes(2, 3)
-        covariances = (scatter * (1 + np.eye(size) * 3 / count) + 0.01 * spread) / count
+    weights = np.full((len(points), components), 1 / components)
+    scales = np.repeat(spread / 2, components, axis=1)
+    for count in _RECORDS if components > 1 else _RECORDS[-3:]:
+        mixture = make_mixture(weights, means, scales)
+        moments = _moments(circular, mixture, some(count * components))
+        total = moments[..., -1:, -1:] + 1  # one made-up point keeps an empty component proper
+        shift = moments[..., :-1, -1:] / total
+        scatter = moments[..., :-1, :-1] - total * shift * shift.swapaxes(2, 3)
+        scales = (scatter * (1 + np.eye(size) * 3 / total) + 0.01 * spread) / total
         means = means + shift[..., 0]
-        weights = count[..., 0, 0] / count.sum(axis=1)[..., 0]
-    return make_mixture(circular, weights, means, covariances)
+        weights = total[..., 0, 0] / total.sum(axis=1)[..., 0]
+    return make_mixture(weights, means, scales)

@@ -1,95 +1,104 @@
-"""The proposals of the tempered sampler. Each moves every temperature's walker at once."""
+"""The proposals of the tempered sampler. Each moves a block of the ladder's walkers at once."""
 
 import math
 
 import numpy as np
 
-from pymc_cycle.compiled.elementary import wrap
+from pymc_cycle.compiled.elementary import log, sincos, wrap
 from pymc_cycle.compiled.jit import compiled
-from pymc_cycle.compiled.lanes import WIDTH, load, store
-from pymc_cycle.sampling.mixture import GROUP, Mixture, weigh
+from pymc_cycle.compiled.lanes import (
+    WIDTH,
+    Lanes,
+    absolute,
+    gather,
+    if_above,
+    lane_numbers,
+    load,
+    splat,
+    sqrt,
+    store,
+    uniform,
+)
+from pymc_cycle.sampling.mixture import DISTANCES, FREEDOM, MEANS, NOISE, SHARES, WEIGHT, weigh
+
+# What each of a block's ``dice`` decides. They are uniform numbers, thrown anew for each move.
+MOVE, _KIND, _LENGTH, _FIRST, _SECOND, _CERTAIN = range(6)
 
 
 @compiled(inline=True)
-def _log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
-    return low * (high / low) ** rng.random()
-
-
-@compiled
 def difference_move(
     circular: np.ndarray,
     history: np.ndarray,
     walkers: np.ndarray,
     proposal: np.ndarray,
-    rng: np.random.Generator,
+    dice: np.ndarray,
+    stream: np.ndarray,
 ) -> None:
     """Add a multiple of the difference between two past walkers: a symmetric move."""
-    size = len(circular)
-    kind = rng.random()
-    if kind < 0.3:
-        moving, length = 1.0, _log_uniform(rng, 0.02, 0.5)
+    if dice[_KIND] < 0.3:
+        moving, length = 1.0, 0.5 * 0.04 ** dice[_LENGTH]
     else:
-        moving, length = (0.2 if kind < 0.7 else 0.0), _log_uniform(rng, 0.2, 1.5)
+        moving, length = (0.2 if dice[_KIND] < 0.7 else 0.0), 1.5 * 0.13 ** dice[_LENGTH]
     # Temperatures share the pair of records, so each needs a sign of its own to stay reversible.
-    bits = int(rng.random() * 2.0**WIDTH)
-    for w in range(WIDTH):
-        proposal[0, w] = length if (bits >> w) & 1 else -length
-    lengths = load(proposal, 0)
-    first = history[int(rng.random() * len(history))]
-    second = history[int(rng.random() * len(history))]
-    certain = int(rng.random() * size)
-    for i in range(size):
-        z = load(walkers, i)
-        if i == certain or rng.random() < moving:
-            difference = load(first, i) - load(second, i)
-            z = wrap(z + lengths * wrap(difference)) if circular[i] else z + lengths * difference
-        store(proposal, i, z)
+    lengths = if_above(uniform(stream), 0.5, length, -length)
+    first = history[int(dice[_FIRST] * len(history))]
+    second = history[int(dice[_SECOND] * len(history))]
+    certain = int(dice[_CERTAIN] * len(circular))
+    for i in range(len(circular)):
+        z, difference = load(walkers, i), load(first, i) - load(second, i)
+        moved = wrap(z + lengths * wrap(difference)) if circular[i] else z + lengths * difference
+        store(proposal, i, if_above(1.0 if i == certain else moving, uniform(stream), moved, z))
 
 
-@compiled
+@compiled(inline=True)
 def mixture_move(
-    mixture: Mixture,
+    circular: np.ndarray,
+    mixture: np.ndarray,
     walkers: np.ndarray,
     proposal: np.ndarray,
-    shares: np.ndarray,
-    log_ratio: np.ndarray,
-    rng: np.random.Generator,
-) -> None:
-    """A move that is reversible under the mixture, with its Hastings term in ``log_ratio``.
+    work: np.ndarray,
+    dice: np.ndarray,
+    stream: np.ndarray,
+) -> Lanes:
+    """A move that is reversible under the mixture. Returns its Hastings term.
 
-    It is a fresh draw, which jumps between modes, or an autoregressive step within a component
-    picked by its share at the walker, which follows the local shape.
+    It is a fresh draw, which jumps between modes, or an autoregressive step that follows the local
+    shape. A Student t is a Normal with a random spread, so that step first draws the component
+    and the spread given the walker.
     """
-    components, size = len(mixture.log_heights), len(mixture.circular)
-    jump = rng.random() < 0.35
-    step = 1.0 if jump else _log_uniform(rng, 0.2, 0.9)
-    kept = math.sqrt(1 - step * step)
-    weigh(mixture, walkers, shares)
-    noise = shares[components + 1 :]
-    for w in range(WIDTH):
-        group, c, chance = w // GROUP, 0, rng.random()
-        while c < components - 1:
-            chance -= mixture.weights[group, c] if jump else shares[c, w]
-            if chance < 0:
-                break
-            c += 1
-        log_ratio[w] = shares[components, w]
-        for i in range(size):
-            noise[i, w] = step * rng.standard_normal()
-            mean = mixture.means[c * size + i, w]
-            offset = walkers[i, w] - mean
-            if mixture.circular[i]:
-                offset -= 2 * math.pi * np.rint(offset / (2 * math.pi))
-            offset *= kept
-            for j in range(i + 1):
-                offset += mixture.factors[group, c, i, j] * noise[j, w]
-            # A component is cut off half a turn from its mean.
-            if mixture.circular[i] and abs(offset) > math.pi:
-                log_ratio[w] = -math.inf
-            proposal[i, w] = mean + offset
+    size, noise, jump = len(circular), work[NOISE], dice[_KIND] < 0.35
+    step = 1.0 if jump else 0.9 * 0.22 ** dice[_LENGTH]
+    log_ratio = weigh(circular, mixture, walkers, work)
+    chance, chosen = uniform(stream), splat(0.0)
+    for c in range(len(mixture) - 1):
+        chance -= load(mixture[c], WEIGHT) if jump else load(work[SHARES], c)
+        chosen += if_above(chance, 0.0, 1.0, 0.0)
+
+    for i in range(0, size, 2):  # Normals, by Box and Muller's method
+        radius = sqrt(-2.0 * log(uniform(stream)))
+        sine, cosine = sincos(2 * math.pi * uniform(stream))
+        store(noise, i, radius * sine)
+        store(noise, i + 1, radius * cosine)
+    freedom, product = FREEDOM + (0 if jump else size), splat(1.0)
+    for _ in range(freedom // 2):
+        product *= uniform(stream)
+    # An odd number of coordinates leaves a Normal over.
+    chi_squared = freedom % 2 * load(noise, size) * load(noise, size) - 2.0 * log(product)
+    distance = splat(0.0) if jump else gather(work[DISTANCES], 0, chosen * WIDTH + lane_numbers())
+    spread = step * sqrt((FREEDOM + distance) / chi_squared)
+
+    places = chosen * (mixture.shape[1] * WIDTH) + lane_numbers()
+    kept, entry = math.sqrt(1 - step * step), MEANS + size + size * (size + 1) // 2
     for i in range(size):
-        if mixture.circular[i]:
-            store(proposal, i, wrap(load(proposal, i)))
-    weigh(mixture, proposal, shares)
-    for w in range(WIDTH):
-        log_ratio[w] -= shares[components, w]
+        mean, push = gather(mixture, MEANS + i, places), splat(0.0)
+        for j in range(i + 1):
+            push += gather(mixture, entry + j, places) * load(noise, j)
+        entry += i + 1
+        if circular[i]:
+            offset = kept * wrap(load(walkers, i) - mean) + spread * push
+            # A component is cut off half a turn from its mean.
+            log_ratio = if_above(absolute(offset), math.pi, -math.inf, log_ratio)
+            store(proposal, i, wrap(mean + offset))
+        else:
+            store(proposal, i, mean + kept * (load(walkers, i) - mean) + spread * push)
+    return log_ratio - weigh(circular, mixture, proposal, work)

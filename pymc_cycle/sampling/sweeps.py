@@ -1,27 +1,34 @@
-"""Parallel tempering in compiled code: one walker per temperature, the coldest first."""
+"""Parallel tempering in compiled code: one walker per temperature, the coldest first.
+
+The ladder's rungs come in blocks of ``WIDTH``, so that walkers are (block, row, lane) tables.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from pymc_cycle.compiled.elementary import log
 from pymc_cycle.compiled.jit import compiled
-from pymc_cycle.compiled.lanes import WIDTH, load, store
-from pymc_cycle.sampling.mixture import Mixture
-from pymc_cycle.sampling.moves import difference_move, mixture_move
-from pymc_cycle.sampling.target import LIKELIHOOD_SCORE, PRIOR_SCORE, Target, score
+from pymc_cycle.compiled.lanes import WIDTH, gather, if_above, load, splat, store, uniform
+from pymc_cycle.sampling.moves import MOVE, difference_move, mixture_move
+from pymc_cycle.sampling.target import LIKELIHOOD_SCORE, PRIOR_SCORE, SCORES, Target, score
 
-SWEEPS, ACCEPTED, SWAPPED, ROUND_TRIPS = range(4)  # counters; ACCEPTED is of the coldest walker
+COUNTERS = 5
+SWEEPS, ACCEPTED, SWAPS_TRIED, SWAPPED, ROUND_TRIPS = range(COUNTERS)  # ACCEPTED: by the coldest
 ELAPSED, SPACING = range(2)
 _UNSEEN, _WARMING, _COOLING = range(3)
+NOTES = 4
+_DICE, _MARGINS, _LIKELIHOODS, _SOURCES = range(NOTES)
 
 
 class Tuning(NamedTuple):
     """What is learnt while tuning and frozen afterwards."""
 
     powers: np.ndarray  # of the likelihood: inverse temperatures, from 1 down to 0
-    history: np.ndarray
-    mixture: Mixture
+    circular: np.ndarray
+    history: np.ndarray  # (block, record, row, lane)
+    mixture: np.ndarray
 
 
 class Ladder(NamedTuple):
@@ -34,8 +41,9 @@ class Ladder(NamedTuple):
 
 
 class Buffers(NamedTuple):
-    proposal: np.ndarray
-    shares: np.ndarray
+    moved: np.ndarray
+    notes: np.ndarray  # (note, rung)
+    work: np.ndarray
     table: np.ndarray
 
 
@@ -54,7 +62,7 @@ class Draws(NamedTuple):
     log_likelihoods: np.ndarray
 
 
-@compiled
+@compiled(allocates=False)
 def run_sweeps(
     target: Target,
     tuning: Tuning,
@@ -63,80 +71,84 @@ def run_sweeps(
     trail: Trail,
     sweeps: int,
     draws: Draws,
-    rng: np.random.Generator,
+    stream: np.ndarray,
 ) -> None:
     """Fill ``draws``, ``sweeps`` apart. A sweep moves every walker, and then tries swaps."""
-    walkers, proposal, mixture = ladder.walkers, buffers.proposal, tuning.mixture
-    log_ratio = np.empty(WIDTH)
+    circular, notes, counters = tuning.circular, buffers.notes, ladder.counters
+    dice, size = notes[_DICE], len(circular)
     for i in range(len(draws.z)):
         for _ in range(sweeps):
-            if len(mixture.log_heights) and rng.random() < 0.6:
-                mixture_move(mixture, walkers, proposal, buffers.shares, log_ratio, rng)
-            else:
-                difference_move(mixture.circular, tuning.history, walkers, proposal, rng)
-                log_ratio.fill(0.0)
-            score(target, proposal, buffers.table)
-            _accept(tuning.powers, ladder, proposal, log_ratio, rng)
-            _swap(tuning.powers, ladder, rng)
-            _record(walkers, trail)
-            ladder.counters[SWEEPS] += 1
-        for row in range(len(target.kind)):
-            draws.z[i, row] = walkers[row, 0]
-        for row in range(len(ladder.counters)):
-            draws.counters[i, row] = ladder.counters[row]
-        store(draws.log_likelihoods, i, load(walkers, len(walkers) + LIKELIHOOD_SCORE))
+            for block in range(len(ladder.walkers)):
+                walkers, moved = ladder.walkers[block], buffers.moved[block]
+                mixture = tuning.mixture[block]
+                store(dice, 0, uniform(stream))
+                if len(mixture) > 0 and dice[MOVE] < 0.6:
+                    margin = mixture_move(
+                        circular, mixture, walkers, moved, buffers.work, dice, stream
+                    )
+                else:
+                    difference_move(circular, tuning.history[block], walkers, moved, dice, stream)
+                    margin = splat(0.0)
+                score(target, moved, buffers.table)
+                prior, fit = size + SCORES + PRIOR_SCORE, size + SCORES + LIKELIHOOD_SCORE
+                margin += load(tuning.powers, block) * (load(moved, fit) - load(walkers, fit))
+                margin += load(moved, prior) - load(walkers, prior) - log(uniform(stream))
+                for row in range(len(walkers)):
+                    store(moved, row, if_above(margin, 0.0, load(moved, row), load(walkers, row)))
+                store(notes[_MARGINS], block, margin)
+                store(notes[_LIKELIHOODS], block, load(moved, fit))
+            counters[ACCEPTED] += notes[_MARGINS, 0] > 0
+            _swap(tuning.powers, ladder, buffers.moved, notes, stream)
+            _record(ladder.walkers, trail.records, trail.marks)
+            counters[SWEEPS] += 1
+        for row in range(size):
+            draws.z[i, row] = ladder.walkers[0, row, 0]
+        for row in range(COUNTERS):
+            draws.counters[i, row] = counters[row]
+        for block in range(len(ladder.walkers)):
+            fits = load(ladder.walkers[block], size + SCORES + LIKELIHOOD_SCORE)
+            store(draws.log_likelihoods[i], block, fits)
 
 
 @compiled(inline=True)
-def _copy(source: np.ndarray, destination: np.ndarray) -> None:
-    for row in range(len(source)):
-        store(destination, row, load(source, row))
-
-
-@compiled(inline=True)
-def _record(walkers: np.ndarray, trail: Trail) -> None:
-    records, marks = trail
+def _record(walkers: np.ndarray, records: np.ndarray, marks: np.ndarray) -> None:
     marks[ELAPSED] += 1
-    count, rest = divmod(marks[ELAPSED], marks[SPACING])
-    if rest == 0:
-        _copy(walkers, records[count - 1])
+    count, rows = marks[ELAPSED] // marks[SPACING], walkers.size // WIDTH
+    if marks[ELAPSED] == count * marks[SPACING]:
+        for row in range(rows):
+            store(records, (count - 1) * rows + row, load(walkers, row))
     if count == len(records):
         for i in range(count // 2):
-            _copy(records[2 * i + 1], records[i])
+            for row in range(rows):
+                store(records, i * rows + row, load(records, (2 * i + 1) * rows + row))
         marks[SPACING] *= 2
 
 
 @compiled(inline=True)
-def _accept(
-    powers: np.ndarray,
-    ladder: Ladder,
-    proposal: np.ndarray,
-    log_ratio: np.ndarray,
-    rng: np.random.Generator,
+def _swap(
+    powers: np.ndarray, ladder: Ladder, moved: np.ndarray, notes: np.ndarray, stream: np.ndarray
 ) -> None:
-    walkers = ladder.walkers
-    for w in range(WIDTH):
-        change = powers[w] * (proposal[LIKELIHOOD_SCORE, w] - walkers[LIKELIHOOD_SCORE, w])
-        change += proposal[PRIOR_SCORE, w] - walkers[PRIOR_SCORE, w] + log_ratio[w]
-        if change > -rng.standard_exponential():
-            ladder.counters[ACCEPTED] += w == 0
-            for row in range(len(walkers)):
-                walkers[row, w] = proposal[row, w]
-
-
-@compiled(inline=True)
-def _swap(powers: np.ndarray, ladder: Ladder, rng: np.random.Generator) -> None:
+    """Put the ``moved`` walkers back on the ladder, some of them on a neighbour's rung."""
+    walkers, headings, counters = ladder.walkers, ladder.headings, ladder.counters
+    dice, fits, sources, rows = notes[_DICE], notes[_LIKELIHOODS], notes[_SOURCES], moved.shape[1]
+    for block in range(len(walkers)):
+        store(dice, block, uniform(stream))
+    for rung in range(len(powers)):
+        sources[rung] = rung // WIDTH * rows * WIDTH + rung % WIDTH
     # Even and odd pairs take turns, so walkers cross the ladder instead of diffusing along it.
-    walkers, headings, counters, refusals = ladder
-    for w in range(counters[SWEEPS] % 2, WIDTH - 1, 2):
-        gap = walkers[LIKELIHOOD_SCORE, w + 1] - walkers[LIKELIHOOD_SCORE, w]
-        chance = math.exp(min(0.0, (powers[w] - powers[w + 1]) * gap))
-        refusals[w] += 1 - chance
-        if rng.random() < chance:
+    for cold in range(counters[SWEEPS] % 2, len(powers) - 1, 2):
+        hot = cold + 1
+        chance = math.exp(-max(0.0, (powers[cold] - powers[hot]) * (fits[cold] - fits[hot])))
+        ladder.refusals[cold] += 1 - chance
+        counters[SWAPS_TRIED] += 1
+        if dice[cold] < chance:
             counters[SWAPPED] += 1
-            headings[w], headings[w + 1] = headings[w + 1], headings[w]
-            for row in range(len(walkers)):
-                walkers[row, w], walkers[row, w + 1] = walkers[row, w + 1], walkers[row, w]
+            headings[cold], headings[hot] = headings[hot], headings[cold]
+            sources[cold], sources[hot] = sources[hot], sources[cold]
+    for block in range(len(walkers)):
+        places = load(sources, block)
+        for row in range(rows):
+            store(walkers, block * rows + row, gather(moved, row, places))
     counters[ROUND_TRIPS] += headings[0] == _COOLING
     headings[0] = _WARMING
     if headings[-1] != _UNSEEN:

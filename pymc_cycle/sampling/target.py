@@ -16,7 +16,16 @@ from pymc_cycle.compiled import kernel
 from pymc_cycle.compiled.elementary import exp, log
 from pymc_cycle.compiled.jit import compiled
 from pymc_cycle.compiled.kernel import Kernel, Linked
-from pymc_cycle.compiled.lanes import WIDTH, absolute, lane_table, load, maximum, splat, store
+from pymc_cycle.compiled.lanes import (
+    WIDTH,
+    absolute,
+    if_above,
+    lane_table,
+    load,
+    maximum,
+    splat,
+    store,
+)
 from pymc_cycle.models.families import Family, Gamma, HalfNormal, LogNormal, Normal, ScaledBeta
 
 NORMAL, HALF_NORMAL, LOG_NORMAL, GAMMA, BETA, ANGLE, BARE = range(7)
@@ -159,7 +168,7 @@ def draw_coordinates(target: Target, rng: np.random.Generator, size: int) -> np.
     return np.choose(target.kind, [draws[kind] for kind in sorted(draws)])
 
 
-@compiled
+@compiled(allocates=False)
 def score(target: Target, walkers: np.ndarray, table: np.ndarray) -> None:
     """Fill the walkers' scores. The log prior is -inf wherever the kernel rules a walker out."""
     log_prior = splat(0.0)
@@ -169,25 +178,26 @@ def score(target: Target, walkers: np.ndarray, table: np.ndarray) -> None:
         if kind == NORMAL:
             log_prior -= 0.5 * z * z
         elif kind == BETA:
-            softplus = maximum(z, 0.0) + log(1.0 + exp(0.0 - absolute(z)))
-            unit = exp(z - softplus)
+            odds = exp(-absolute(z))
+            softplus = maximum(z, 0.0) + log(1.0 + odds)
+            unit = if_above(z, 0.0, 1.0, odds) / (1.0 + odds)
             log_prior += alpha * z - (alpha + target.beta[i]) * softplus
-        elif kind not in (ANGLE, BARE):
+        elif kind != ANGLE and kind != BARE:
             unit = exp(z)
             if kind == HALF_NORMAL:
                 log_prior += z - 0.5 * unit * unit
             elif kind == GAMMA:
                 log_prior += alpha * z - unit
             else:
-                log_prior -= (0.5 / alpha**2) * z * z
+                log_prior -= (0.5 / (alpha * alpha)) * z * z
         store(table, target.row[i], target.offset[i] + target.width[i] * unit)
 
     kernel.call(target.kernel.address, target.kernel.settings, target.kernel.data, table)
-    store(walkers, len(walkers) + PRIOR_SCORE, log_prior + load(table, kernel.LOG_PRIOR))
-    store(walkers, len(walkers) + LIKELIHOOD_SCORE, load(table, kernel.LOG_LIKELIHOOD))
-    for w in range(WIDTH):
-        if not math.isfinite(walkers[PRIOR_SCORE, w] + walkers[LIKELIHOOD_SCORE, w]):
-            walkers[PRIOR_SCORE, w], walkers[LIKELIHOOD_SCORE, w] = -math.inf, 0.0
+    log_prior += load(table, kernel.LOG_PRIOR)
+    fit = load(table, kernel.LOG_LIKELIHOOD)
+    size = absolute(log_prior + fit)
+    store(walkers, len(walkers) + PRIOR_SCORE, if_above(math.inf, size, log_prior, -math.inf))
+    store(walkers, len(walkers) + LIKELIHOOD_SCORE, if_above(math.inf, size, fit, 0.0))
 
 
 def scored(target: Target, z: np.ndarray) -> np.ndarray:

@@ -1,29 +1,27 @@
 """Running tempered chains for as long as they need, within a budget."""
 
 import math
-import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.random import Generator
 
 from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.errors import InputError
-from pymc_cycle.sampling.chain import TemperedChain, rates
-from pymc_cycle.sampling.convergence import MIN_CHAINS, is_converged
-from pymc_cycle.sampling.progress import Update, progress_bar
-from pymc_cycle.sampling.sweeps import Draws
-from pymc_cycle.sampling.target import Density, make_target, to_parameters
+from pymc_cycle.sampling.convergence import CONVERGED_UNTHINNED, MIN_CHAINS, MIN_ESS, is_converged
+from pymc_cycle.sampling.group import ChainGroup
+from pymc_cycle.sampling.progress import progress_bar
+from pymc_cycle.sampling.target import Density, to_parameters
 
 # Longer series have narrower modes, which short chains could all miss alike.
-_FIRST_SWEEPS_PER_DATE = 200
+_SEARCH_PER_DATE, _LEAST_SEARCH = 150, 4000
+# The default number of draws and of tuning steps. Convergence is never judged on fewer draws.
+_STEPS = 1000
 # Beyond this the chains have found different modes, so their proposals are worth learning again.
 _RETUNE_RHAT = 1.03
-_FIRST_ROUND = 200
-_DATES_PER_CALL = 400_000
 
 # From (chain, draw) values of a density's parameters to the posterior and its convergence table.
 Judge = Callable[[dict[str, np.ndarray]], tuple[xr.Dataset, pd.DataFrame]]
@@ -31,69 +29,31 @@ Judge = Callable[[dict[str, np.ndarray]], tuple[xr.Dataset, pd.DataFrame]]
 
 def default_budget(n: int) -> int:
     """Sweeps per chain. A sweep's cost grows with n, so the longest wait stays about the same."""
-    return max(400_000_000 // max(n, 100), 100_000)
+    return max(800_000_000 // max(n, 100), 200_000)
 
 
-class _Chains:
-    """Independent chains on threads; each has its own generator, so threads change nothing."""
+class Plan(NamedTuple):
+    """The sweeps of tuning, and the first sample: its draws, and the sweeps between them."""
 
-    def __init__(
-        self, density: Density, chains: int, seed: int, pool: ThreadPoolExecutor, update: Update
-    ) -> None:
-        self.target, self.pool, self.update = make_target(density), pool, update
-        self.rngs = np.random.default_rng(seed).spawn(chains)
-        self.chains = [TemperedChain(self.target, rng, density.remedy) for rng in self.rngs]
-        self.cancelled = threading.Event()
-        # Short calls keep the bar moving and Ctrl-C prompt.
-        self.chunk = max(_DATES_PER_CALL // len(density.kernel.data), 1)
+    tuning: int
+    draws: int
+    spacing: int
 
-    def begin(self, description: str, sweeps: int) -> None:
-        self.update(description=description, total=sweeps * len(self.chains), completed=0)
 
-    def tune(self, sweeps: int) -> None:
-        """Run some more sweeps, and adapt to all since the last adaptation."""
-
-        def work(chain: TemperedChain, rng: Generator) -> None:
-            for part in _parts(sweeps, self.chunk):
-                self._advance(chain, 1, part, rng)
-            chain.adapt(rng)
-
-        self._each(work)
-
-    def sample(self, draws: int, spacing: int) -> Draws:
-        """Draws by chain, after one that marks the start for the counters' sake."""
-
-        def work(chain: TemperedChain, rng: Generator) -> Draws:
-            taken = [self._advance(chain, 1, 0, rng)]
-            for part in _parts(draws, self.chunk // spacing + 1):
-                taken.append(self._advance(chain, part, spacing, rng))
-            return Draws(*map(np.concatenate, zip(*taken, strict=True)))
-
-        return Draws(*map(np.stack, zip(*self._each(work), strict=True)))
-
-    def _each(self, work: Callable) -> list:
-        try:
-            return list(self.pool.map(work, self.chains, self.rngs))
-        except BaseException:
-            self.cancelled.set()
-            raise
-
-    def _advance(self, chain: TemperedChain, count: int, sweeps: int, rng: Generator) -> Draws:
-        if self.cancelled.is_set():
-            raise KeyboardInterrupt
-        self.update(advance=count * sweeps)
-        return chain.advance(count, sweeps, rng)
-
-    def statistics(self, taken: Draws, posterior: xr.Dataset) -> xr.Dataset:
-        steps, ladder = np.diff(taken.counters, axis=1), taken.log_likelihoods[:, 1:]
-        stats = xr.Dataset(
-            {name: (("chain", "draw"), x) for name, x in rates(steps).items()},
-            {dim: posterior[dim] for dim in ("chain", "draw")},
+def first_plan(density: Density, draws: int, tune: int, max_sweeps: int) -> Plan:
+    if max_sweeps < tune + draws:
+        cause = f" is too few for {tune} tuning steps and {draws} draws. "
+        raise InputError(
+            Phrase(Option("max_sweeps", max_sweeps), cause, "Raise it, or ask for fewer draws.")
         )
-        powers = np.array([[chain.tuning.powers] for chain in self.chains])
-        for name, values in (("ladder_loglik", ladder), ("inverse_temperature", powers)):
-            stats[name] = ("chain", "draw", "rung"), np.broadcast_to(values, ladder.shape)
-        return stats.copy(deep=True)
+    narrow = density.kernel.narrow_modes
+    search = _SEARCH_PER_DATE * max(density.dates, 100) if narrow else _LEAST_SEARCH
+    share = max_sweeps * tune // (tune + min(draws, _STEPS))
+    tuning = min(tune * math.ceil(search / _STEPS), share, max_sweeps - draws)
+    room = max_sweeps - tuning
+    judged = min(max(draws, _STEPS), room)
+    spacing = min(math.ceil(max(search / 2, _LEAST_SEARCH) / judged), room // judged)
+    return Plan(tuning=tuning, draws=judged, spacing=spacing)
 
 
 def sample_tempered(
@@ -111,56 +71,49 @@ def sample_tempered(
 ) -> tuple[xr.Dataset, xr.Dataset, int]:
     """The posterior, the sampler's statistics and the sweeps that each chain took.
 
-    While the chains have not converged, their length doubles. If they disagree badly, all that
+    While the chains have not converged, the sample grows. If they disagree badly, all that
     came before counts as tuning. The draws returned always come from frozen proposals.
     """
-    first_sweeps = _FIRST_SWEEPS_PER_DATE * max(len(density.kernel.data), 100)
-    spacing = min(math.ceil(first_sweeps / max(draws, 1000)), max_sweeps // (tune + draws))
-    if spacing < 1:
-        cause = f" is too few for {tune} tuning steps and {draws} draws. "
-        raise InputError(
-            Phrase(Option("max_sweeps", max_sweeps), cause, "Raise it, or ask for fewer draws.")
-        )
+    plan = first_plan(density, draws, tune, max_sweeps)
     with (
-        progress_bar("Starting (the first run also compiles)", None, progressbar) as update,
+        progress_bar(f"{label}Starting (the first run also compiles)", None, progressbar) as update,
         ThreadPoolExecutor(cores) as pool,
     ):
-        group = _Chains(density, chains, seed, pool, update)
-        group.begin(f"{label}Sampling", (tune + draws) * spacing)
-        for length in _rounds(tune * spacing):
-            group.tune(length)
-        taken = group.sample(draws, spacing)
+        group = ChainGroup(density, chains, seed, pool, update)
+
+        def judged(count: int) -> tuple[xr.Dataset, pd.DataFrame]:
+            return judge(density.named(to_parameters(group.target, group.coordinates(count))))
+
+        group.sample(f"{label}Sampling", plan.draws, plan.spacing, tuning=plan.tuning)
         while True:
-            posterior, table = judge(density.named(to_parameters(group.target, taken.z[:, 1:])))
-            used = group.chains[0].sweeps
-            room, worst = (max_sweeps - used) // draws, table["r_hat"].max()
-            # Fewer chains are never called converged, but more sweeps would not change that.
-            if is_converged(table, MIN_CHAINS) or room < spacing / 4 or math.isnan(worst):
-                return posterior, group.statistics(taken, posterior), used
-            description = f"{label}R-hat {worst:.3f}: sampling longer"
-            if worst > _RETUNE_RHAT and room >= 2 * spacing:
-                spacing = 2 * spacing if room >= 4 * spacing else room
-                group.begin(description, draws * spacing)
-                group.tune(sweeps=0)
-                taken = group.sample(draws, spacing)
+            posterior, table = judged(plan.draws)
+            finished = settled = _has_settled(table, chains)
+            ess = table[["ess_bulk", "ess_tail"]].to_numpy().min()
+            if settled and draws < plan.draws:
+                posterior, thinned = judged(draws)
+                # Once the kept draws are all but independent, more sweeps cannot help them.
+                finished = _has_settled(thinned, chains) or ess >= 2 * chains * draws
+            worst, room = table["r_hat"].max(), max_sweeps - group.sweeps
+            undefined = math.isnan(worst if chains > 1 else ess)
+            if finished or undefined or room < max(group.length / 4, group.spacing):
+                break
+            news = f"R-hat {worst:.3f}, " * (chains > 1) + f"ESS {ess:.0f} of {MIN_ESS}"
+            spent = f"{group.sweeps / max_sweeps:.0%} of the budget used"
+            description = f"{label}Sampling longer ({news}, {spent})"
+            if worst > _RETUNE_RHAT and room >= 2 * group.length:
+                length = 2 * group.length if room >= 4 * group.length else room
+                group.sample(description, plan.draws, length // plan.draws, tuning=0)
             else:
-                more = draws * min(room, spacing) // spacing
-                group.begin(description, more * spacing)
-                taken = _thinned(taken, group.sample(more, spacing))
-                spacing = spacing * (draws + more) // draws
+                growth = 1.0 if ess < 0.6 * MIN_ESS else 0.5
+                group.extend(description, min(math.ceil(growth * group.length), room), plan.draws)
+        if posterior.sizes["draw"] != draws:
+            posterior = judged(draws)[0]
+        stats = group.statistics(posterior)
+        if settled and draws < plan.draws:
+            stats.attrs[CONVERGED_UNTHINNED] = 1
+        return posterior, stats, group.sweeps
 
 
-def _thinned(old: Draws, new: Draws) -> Draws:
-    """As many draws as before, spread over both runs."""
-    joined = [np.hstack([before, after[:, 1:]]) for before, after in zip(old, new, strict=True)]
-    kept = np.linspace(0, joined[0].shape[1] - 1, old.z.shape[1]).round().astype(int)
-    return Draws(*(field[:, kept] for field in joined))
-
-
-def _parts(total: int, size: int) -> list[int]:
-    return [min(size, total - done) for done in range(0, total, size)]
-
-
-def _rounds(sweeps: int) -> list[int]:
-    """Tuning rounds that double in length and add up to ``sweeps``."""
-    return [sweeps] if sweeps < 2 * _FIRST_ROUND else [*_rounds(sweeps // 2), sweeps - sweeps // 2]
+def _has_settled(table: pd.DataFrame, chains: int) -> bool:
+    """Too few chains are never called converged, but more sweeps would not change that."""
+    return is_converged(table if chains > 1 else table.assign(r_hat=1.0), MIN_CHAINS)

@@ -11,11 +11,14 @@ from pymc_cycle.models.paper.values import Parameters
 
 
 def filter_gain(spec: Any, x: Parameters, mu: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Each draw's gain: infinite where the filter overflows, and zero without a cycle."""
+    """Each draw's gain on one series, or on its own row of ``y``.
+
+    It is infinite where the filter overflows, and zero without a cycle.
+    """
     # Any limit makes the kernel follow the gain.
-    kernel = make_kernel(y, None, **spec.filter_settings | {"gain_limit": 1.0})
+    kernel = make_kernel(np.atleast_2d(y)[0], None, **spec.filter_settings | {"gain_limit": 1.0})
     values = {name: value for name, value in vars(x).items() if name in kernel.inputs}
-    (squared,) = kernel.evaluate(values | {"mu": mu}, [GAIN_SQUARED])
+    (squared,) = kernel.evaluate(values | {"mu": mu}, [GAIN_SQUARED], y if y.ndim > 1 else None)
     return np.sqrt(np.where(squared >= 0, squared, np.inf))
 
 
@@ -26,8 +29,7 @@ def simulate_pairs(
     gaps = np.isnan(spec.data.values)
     innovations = np.where(gaps, 0.0, draw_innovations(x, len(gaps), rng))
     series = np.where(gaps, np.nan, propagate(x, mu, innovations).y)
-    gains = [filter_gain(spec, x.take([i]), mu[[i]], y)[0] for i, y in enumerate(series)]
-    return series, np.array(gains) <= (spec.priors.gain_limit or np.inf)
+    return series, filter_gain(spec, x, mu, series) <= (spec.priors.gain_limit or np.inf)
 
 
 def limit_correction(

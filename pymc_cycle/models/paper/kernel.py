@@ -8,7 +8,7 @@ import numpy as np
 from pymc_cycle.compiled.elementary import log, sincos
 from pymc_cycle.compiled.jit import compiled
 from pymc_cycle.compiled.kernel import FREE_ROW, LOG_LIKELIHOOD, LOG_PRIOR, Kernel
-from pymc_cycle.compiled.lanes import WIDTH, Lanes, align_stack, load, maximum, splat, store
+from pymc_cycle.compiled.lanes import Lanes, align_stack, if_above, load, maximum, splat, store
 from pymc_cycle.models.families import Gamma
 
 # Rows of the table: two results, and the scalar parameters. The vectors follow; see `Rows`.
@@ -31,7 +31,7 @@ class Rows(NamedTuple):
     mean: int
 
 
-@compiled
+@compiled(inline=True)
 def _rows(cycles: int, order: int) -> Rows:
     phi = _VECTORS + 3 * cycles
     return Rows(
@@ -65,7 +65,7 @@ def make_kernel(
     ``design``, or as a value for each date if there is none. With that prior, omega is integrated
     out, and the inputs are the free parameters: ``angle`` in place of ``p`` if ``angles``.
     """
-    rows, half_n = _rows.py_func(cycles, ar_order), np.isfinite(y).sum() / 2
+    rows, half_n = _rows(cycles, ar_order), np.isfinite(y).sum() / 2
     settings = np.zeros(_CONSTANT + 1)
     settings[[_CYCLES, _ORDER, _LEVEL, _SCALE]] = cycles, ar_order, level, scale
     settings[[_LIMIT, _ANGLES, _SHAPE]] = gain_limit or math.inf, angles, half_n
@@ -87,10 +87,11 @@ def make_kernel(
         data=y[:, None] if design is None else np.column_stack([y, design]),
         rows=rows.mean + (len(y) if design is None else design.shape[1]),
         inputs=inputs,
+        narrow_modes=cycles > 0,
     )
 
 
-@compiled
+@compiled(allocates=False)
 def log_likelihood(settings: np.ndarray, data: np.ndarray, table: np.ndarray) -> None:
     cycles, order = int(settings[_CYCLES]), int(settings[_ORDER])
     rows = _rows(cycles, order)
@@ -110,14 +111,15 @@ def log_likelihood(settings: np.ndarray, data: np.ndarray, table: np.ndarray) ->
     _filter(settings, data, table, rows)
     half_squares, omega = 0.5 * load(table, SQUARES), load(table, _OMEGA)
     if settings[_PARTIAL]:
-        fit = 0.0 - settings[_SHAPE] * log(settings[_RATE] + half_squares)
+        fit = -settings[_SHAPE] * log(settings[_RATE] + half_squares)
     else:
         fit = settings[_SHAPE] * log(omega) - omega * half_squares
     store(table, LOG_LIKELIHOOD, settings[_CONSTANT] + fit)
-    for w in range(WIDTH):
-        stable = table[GAIN_SQUARED, w] <= settings[_LIMIT] ** 2 and table[SQUARES, w] < 1e300
-        proper = settings[_PARTIAL] or table[_OMEGA, w] > 0
-        table[LOG_PRIOR, w] = 0.0 if stable and proper else -math.inf
+    wall = if_above(settings[_LIMIT] ** 2, load(table, GAIN_SQUARED), 0.0, -math.inf)
+    wall += if_above(1e300, load(table, SQUARES), 0.0, -math.inf)
+    if not settings[_PARTIAL]:
+        wall += if_above(omega, 0.0, 0.0, -math.inf)
+    store(table, LOG_PRIOR, wall)
 
 
 @compiled(inline=True)
@@ -178,18 +180,10 @@ def _filter(settings: np.ndarray, data: np.ndarray, table: np.ndarray, rows: Row
         if not with_gain:
             continue
 
-        # Apply J to each column of S, and then to each row.
-        for stride, step in ((states, 1), (1, states)):
-            for line in range(states):
-                at_A = rows.S + line * step
-                at_P = at_A + order * stride
-                change = splat(0.0) - slope_A * load(table, at_A) - slope_P * load(table, at_P)
-                if level:
-                    old = load(table, at_P + stride)
-                    change -= slope_L * old
-                    store(table, at_P + stride, phi_L * old + alpha_L * change)
-                store(table, at_P, load(table, at_P) + alpha_P * change)
-                _advance(table, rows.phi, order, at_A, stride, alpha_A * change)
+        if order == 1:
+            _spread_one_lag(table, rows, level, slope_A, slope_P, slope_L)
+        else:
+            _spread(table, rows, order, level, slope_A, slope_P, slope_L)
         trace = splat(0.0)
         for i in range(states):
             diagonal = rows.S + i * (states + 1)
@@ -200,3 +194,62 @@ def _filter(settings: np.ndarray, data: np.ndarray, table: np.ndarray, rows: Row
 
     store(table, SQUARES, squares)
     store(table, GAIN_SQUARED, worst)
+
+
+@compiled(inline=True)
+def _spread(
+    table: np.ndarray,
+    rows: Rows,
+    order: int,
+    level: int,
+    slope_A: Lanes,
+    slope_P: Lanes,
+    slope_L: float,
+) -> None:
+    """Replace S by J S J': apply J to each column, and then to each row."""
+    states = order + 1 + level
+    for stride, step in ((states, 1), (1, states)):
+        for line in range(states):
+            at_A = rows.S + line * step
+            at_P = at_A + order * stride
+            change = -slope_A * load(table, at_A) - slope_P * load(table, at_P)
+            if level:
+                old = load(table, at_P + stride)
+                change -= slope_L * old
+                new = load(table, _PHI_L) * old + load(table, _ALPHA_L) * change
+                store(table, at_P + stride, new)
+            store(table, at_P, load(table, at_P) + load(table, _ALPHA_P) * change)
+            _advance(table, rows.phi, order, at_A, stride, load(table, _ALPHA_A) * change)
+
+
+@compiled(inline=True)
+def _spread_one_lag(
+    table: np.ndarray, rows: Rows, level: int, slope_A: Lanes, slope_P: Lanes, slope_L: float
+) -> None:
+    """`_spread` for the usual model, on the upper triangle alone.
+
+    J = F - k h', with the persistences on the diagonal of F, the alphas in k and the slopes in h.
+    So J S J' = F S F + k m' + m k', where m = (h' S h / 2) k - F S h.
+    """
+    at_A, at_P, at_L = rows.S, rows.S + 3 + level, rows.S + 8  # on the diagonal
+    phi, alpha_A, alpha_P = load(table, rows.phi), load(table, _ALPHA_A), load(table, _ALPHA_P)
+    AA, AP, PP = load(table, at_A), load(table, at_A + 1), load(table, at_P)
+    Sh_A, Sh_P = AA * slope_A + AP * slope_P, AP * slope_A + PP * slope_P
+    if level:
+        AL, PL, LL = load(table, at_A + 2), load(table, at_P + 1), load(table, at_L)
+        Sh_A += AL * slope_L
+        Sh_P += PL * slope_L
+        Sh_L = AL * slope_A + PL * slope_P + LL * slope_L
+        half = 0.5 * (Sh_A * slope_A + Sh_P * slope_P + Sh_L * slope_L)
+        phi_L, alpha_L = load(table, _PHI_L), load(table, _ALPHA_L)
+        m_A, m_P = half * alpha_A - phi * Sh_A, half * alpha_P - Sh_P
+        m_L = half * alpha_L - phi_L * Sh_L
+        store(table, at_A + 2, phi * phi_L * AL + alpha_A * m_L + alpha_L * m_A)
+        store(table, at_P + 1, phi_L * PL + alpha_P * m_L + alpha_L * m_P)
+        store(table, at_L, phi_L * phi_L * LL + 2.0 * alpha_L * m_L)
+    else:
+        half = 0.5 * (Sh_A * slope_A + Sh_P * slope_P)
+        m_A, m_P = half * alpha_A - phi * Sh_A, half * alpha_P - Sh_P
+    store(table, at_A, phi * phi * AA + 2.0 * alpha_A * m_A)
+    store(table, at_A + 1, phi * AP + alpha_A * m_P + alpha_P * m_A)
+    store(table, at_P, PP + 2.0 * alpha_P * m_P)
