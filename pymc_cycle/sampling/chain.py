@@ -16,8 +16,11 @@ from pymc_cycle.sampling.target import ANGLE, PRIOR_SCORE, Target, draw_coordina
 _TRAIL_LENGTH, _HISTORY_LENGTH = 4096, 256
 _MAX_COMPONENTS = 24
 _SWEEPS_FOR_A_MIXTURE = 300
-# The ladder gains a block when more swaps than this are refused, once it has had time to settle.
-_MAX_REFUSALS, _SWEEPS_TO_SETTLE, _MAX_RUNGS = 0.55, 1000, 64
+# Gaps between rungs are measured as erfinv of the share of swaps refused, which for a Normal
+# log-likelihood is proportional to the difference in power. Rungs to spare are cold ones.
+_USUAL_GAP, _LEAST_GAPS = erfinv(0.4), 4
+# With wider gaps than this the ladder gains a block, once it has had time to settle.
+_WIDEST_GAP, _SWEEPS_TO_SETTLE, _MAX_RUNGS = erfinv(0.55), 1000, 64
 _BEND = 4  # powers are spaced evenly in this root of theirs, until more is known
 
 
@@ -78,15 +81,16 @@ class TemperedChain:
         elapsed, powers = self.sweeps_since_adapting, self.tuning.powers
         if elapsed < 100:
             return
-        refused, rungs = self.ladder.refusals / (elapsed / 2), len(powers)
-        if refused.mean() > _MAX_REFUSALS and elapsed >= _SWEEPS_TO_SETTLE and rungs < _MAX_RUNGS:
-            rungs += WIDTH
-        # Space the rungs so that all pairs refuse equally often. For a Normal log-likelihood,
-        # erfinv of that rate is proportional to the gap.
-        barrier = np.r_[0, np.cumsum(erfinv(refused.clip(1e-4, 0.999)))]
-        levels = np.linspace(0, barrier[-1], rungs)
-        history = self.trail.records[: elapsed // self.trail.marks[rows.SPACING]]
+        barrier = np.r_[0, np.cumsum(erfinv((2 * self.ladder.refusals / elapsed).clip(1e-4, 0.999)))]
+        rungs = len(powers)
+        if barrier[-1] > _WIDEST_GAP * (rungs - 1) and elapsed >= _SWEEPS_TO_SETTLE:
+            rungs = min(rungs + WIDTH, _MAX_RUNGS)
+        gaps = min(max(math.ceil(barrier[-1] / _USUAL_GAP), _LEAST_GAPS), rungs - 1)
+        levels = np.r_[np.zeros(rungs - gaps - 1), np.linspace(0, barrier[-1], gaps + 1)]
+        # Each new rung learns from the old one that was most like it.
         nearest = np.interp(levels, barrier, np.arange(len(powers))).round().astype(int)
+        nearest[: rungs - gaps] = np.arange(rungs - gaps) % np.sum(powers == 1)
+        history = self.trail.records[: elapsed // self.trail.marks[rows.SPACING]]
         if not np.array_equal(nearest, np.arange(len(powers))):
             history = _on_rungs(history, nearest)
         if rungs > len(powers):

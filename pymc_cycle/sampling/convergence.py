@@ -1,9 +1,13 @@
-"""What "converged" means, measured with ArviZ."""
+"""What "converged" means.
 
-import arviz as az
+The measures are those of Vehtari et al. (2021), and equal ArviZ's. The sampler asks for them again
+and again, and ArviZ, which takes one parameter at a time, would need longer than the sampling.
+"""
+
 import numpy as np
 import pandas as pd
-import xarray as xr
+from scipy import fft
+from scipy.special import ndtri
 
 MAX_RHAT = 1.01
 MIN_ESS = 400
@@ -15,15 +19,68 @@ CONVERGED_UNTHINNED = "converged_before_thinning"
 def convergence_table(scalars: dict[str, np.ndarray]) -> pd.DataFrame:
     """Rank-normalised R-hat, bulk and tail ESS of each (chain, draw) array; NaN if undefined."""
     table = pd.DataFrame(np.nan, index=list(scalars), columns=["r_hat", "ess_bulk", "ess_tail"])
-    stacked = xr.Dataset({"x": (("chain", "draw", "scalar"), np.dstack(list(scalars.values())))})
-    if stacked.sizes["draw"] < 4:
+    x = np.array(list(scalars.values()), dtype=float)
+    known = ~np.isnan(x).any(axis=(1, 2))
+    if x.shape[2] < 4 or not known.any():
         return table
+    x = x[known]
+    halves = _halves(x)
+    scores = _normal_scores(halves)
     with np.errstate(divide="ignore", invalid="ignore"):  # a chain that never moved
-        if stacked.sizes["chain"] > 1:
-            table["r_hat"] = az.rhat(stacked, method="rank")["x"].to_numpy()
-        table["ess_bulk"] = az.ess(stacked, method="bulk")["x"].to_numpy()
-        table["ess_tail"] = az.ess(stacked, method="tail", prob=(0.05, 0.95))["x"].to_numpy()
+        if x.shape[1] > 1:
+            folded = np.abs(halves - np.median(halves, axis=(1, 2), keepdims=True))
+            table.loc[known, "r_hat"] = np.fmax(_r_hat(scores), _r_hat(_normal_scores(folded)))
+        table.loc[known, "ess_bulk"] = _ess(scores)
+        tails = np.quantile(x, (0.05, 0.95), axis=(1, 2), keepdims=True)
+        table.loc[known, "ess_tail"] = np.minimum(*(_ess(1.0 * (halves <= end)) for end in tails))
     return table
+
+
+def _halves(x: np.ndarray) -> np.ndarray:
+    """Each chain of (scalar, chain, draw) values as two."""
+    half = x.shape[2] // 2
+    return np.concatenate([x[..., :half], x[..., -half:]], axis=1)
+
+
+def _normal_scores(x: np.ndarray) -> np.ndarray:
+    size = x[0].size
+    by_half_rank = ndtri((np.arange(2, 2 * size + 1) / 2 - 3 / 8) / (size + 1 / 4))
+    scores = np.empty(x.shape)
+    for values, result in zip(x, scores, strict=True):
+        _, which, ties = np.unique(values, return_inverse=True, return_counts=True)
+        result[:] = by_half_rank[2 * ties.cumsum() - ties - 1][which].reshape(values.shape)
+    return scores
+
+
+def _variances(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Within the chains, and with the differences between them."""
+    within = x.var(axis=2, ddof=1).mean(axis=1)
+    return within, within * (1 - 1 / x.shape[2]) + x.mean(axis=2).var(axis=1, ddof=1)
+
+
+def _r_hat(x: np.ndarray) -> np.ndarray:
+    within, pooled = _variances(x)
+    return np.sqrt(pooled / within)
+
+
+def _ess(x: np.ndarray) -> np.ndarray:
+    """By Geyer's rule: sum pairs of autocorrelations while they are positive and falling."""
+    draws, size, (within, pooled) = x.shape[2], x[0].size, _variances(x)
+    padded = fft.next_fast_len(2 * draws, real=True)
+    spectrum = fft.rfft(x - x.mean(axis=2, keepdims=True), padded)
+    covariances = fft.irfft((spectrum.real**2 + spectrum.imag**2).mean(axis=1), padded) / draws
+    correlations = 1 - (within[:, None] - covariances) / pooled[:, None]
+    correlations[:, 0] = 1
+    lags = 2 * max((draws - 1) // 2, 1)
+    even = correlations[:, :lags:2]
+    pairs = even + correlations[:, 1:lags:2]
+    summed = np.logical_and.accumulate(pairs > 0, axis=1)
+    summed[:, -1] = False
+    # The even lag of the first pair that is left out counts once, unless both are negative.
+    after = np.arange(len(x)), summed.sum(axis=1)
+    last = np.where(pairs[after] >= 0, even[after], even[after].clip(0))
+    time = 2 * np.minimum.accumulate(pairs, axis=1).sum(axis=1, where=summed) - 1 + last
+    return np.where(np.ptp(x, axis=(1, 2)) > 0, size / time.clip(1 / np.log10(size)), size)
 
 
 def is_converged(table: pd.DataFrame, chains: int) -> bool:

@@ -1,4 +1,4 @@
-"""Parallel tempering in compiled code: one walker per temperature, the coldest first.
+"""Parallel tempering in compiled code: one walker per rung, the coldest first.
 
 The ladder's rungs come in blocks of ``WIDTH``, so that walkers are (block, row, lane) tables.
 """
@@ -55,7 +55,7 @@ class Trail(NamedTuple):
 
 
 class Draws(NamedTuple):
-    """The coldest walker, with the counters so far and every temperature's log-likelihood."""
+    """A cold walker, with the counters so far and every rung's log-likelihood."""
 
     z: np.ndarray
     counters: np.ndarray
@@ -101,13 +101,24 @@ def run_sweeps(
             _swap(tuning.powers, ladder, buffers.moved, notes, stream)
             _record(ladder.walkers, trail.records, trail.marks)
             counters[SWEEPS] += 1
-        for row in range(size):
-            draws.z[i, row] = ladder.walkers[0, row, 0]
-        for row in range(COUNTERS):
-            draws.counters[i, row] = counters[row]
-        for block in range(len(ladder.walkers)):
-            fits = load(ladder.walkers[block], size + SCORES + LIKELIHOOD_SCORE)
-            store(draws.log_likelihoods[i], block, fits)
+        store(dice, 0, uniform(stream))
+        _take(tuning.powers, ladder, draws, i, dice[0])
+
+
+@compiled(inline=True)
+def _take(powers: np.ndarray, ladder: Ladder, draws: Draws, i: int, chance: float) -> None:
+    """Draw ``i`` is a cold walker picked at random, and is reported as on the first rung."""
+    walkers, fits, cold = ladder.walkers, draws.log_likelihoods[i], 1
+    while powers[cold] == 1:
+        cold += 1
+    picked = int(chance * cold)
+    for row in range(walkers.shape[1] - SCORES):
+        draws.z[i, row] = walkers[picked // WIDTH, row, picked % WIDTH]
+    for row in range(COUNTERS):
+        draws.counters[i, row] = ladder.counters[row]
+    for block in range(len(walkers)):
+        store(fits, block, load(walkers[block], walkers.shape[1] + LIKELIHOOD_SCORE))
+    fits[0], fits[picked] = fits[picked], fits[0]
 
 
 @compiled(inline=True)
@@ -140,9 +151,10 @@ def _swap(
         hot = cold + 1
         chance = math.exp(-max(0.0, (powers[cold] - powers[hot]) * (fits[cold] - fits[hot])))
         ladder.refusals[cold] += 1 - chance
-        counters[SWAPS_TRIED] += 1
+        counted = powers[hot] < 1  # cold walkers always swap
+        counters[SWAPS_TRIED] += counted
         if dice[cold] < chance:
-            counters[SWAPPED] += 1
+            counters[SWAPPED] += counted
             headings[cold], headings[hot] = headings[hot], headings[cold]
             sources[cold], sources[hot] = sources[hot], sources[cold]
     for block in range(len(walkers)):
