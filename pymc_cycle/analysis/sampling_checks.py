@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pymc_cycle.advice import Either, Option, Phrase
 from pymc_cycle.analysis.posterior import Posterior
 from pymc_cycle.models.findings import Finding
-from pymc_cycle.sampling.convergence import MAX_RHAT, MIN_CHAINS, MIN_ESS
+from pymc_cycle.sampling.convergence import CONVERGED_UNTHINNED, MAX_RHAT, MIN_CHAINS, MIN_ESS
 
 UNCONVERGED = "the chains did not converge"
 _UNSETTLED: dict = {"caveat": UNCONVERGED}
@@ -26,13 +26,14 @@ def check_sampling(posterior: Posterior, sampler: str) -> Iterator[Finding]:
             Phrase("Use ", Either(Option("chains", MIN_CHAINS, "fit({})"), "pymc-cycle fit"), "."),
             **_UNSETTLED,
         )
+    thinned = _keep_more(posterior) if stats.attrs.get(CONVERGED_UNTHINNED) else ""
     apart = table["r_hat"][table["r_hat"] > MAX_RHAT]
     if len(apart):
         yield Finding(
             "chains_disagree",
             f"The chains disagree: R-hat is above {MAX_RHAT} for {len(apart)} of {len(table)} "
             f"parameters, and reaches {apart.max():.3f} for {apart.idxmax()}.",
-            _more_work(posterior, sampler),
+            thinned or _more_work(posterior, sampler),
             **_UNSETTLED,
         )
     ess = table[["ess_bulk", "ess_tail"]].fillna(0).min(axis=1)
@@ -44,8 +45,8 @@ def check_sampling(posterior: Posterior, sampler: str) -> Iterator[Finding]:
             f"The effective sample size is below {MIN_ESS} for {(ess < MIN_ESS).sum()} of "
             f"{len(table)} parameters, and only {int(ess.min())} for {ess.idxmin()}.",
             "It will stay low until the chains agree."
-            if len(apart)
-            else _more_draws(sampler, MIN_ESS / max(ess.min(), 1)),
+            if len(apart) and not thinned
+            else thinned or _more_draws(sampler, MIN_ESS / max(ess.min(), 1)),
             **_UNSETTLED,
         )
     if "diverging" in stats and (count := int(stats["diverging"].sum())):
@@ -64,6 +65,12 @@ def check_sampling(posterior: Posterior, sampler: str) -> Iterator[Finding]:
                 "and back, so a mode may have been missed or wrongly weighted.",
                 _MORE_SWEEPS,
             )
+
+
+def _keep_more(posterior: Posterior) -> str:
+    kept = posterior.draws.sizes["draw"]
+    cause = f"The chains passed before they were thinned, but {kept} kept draws each are too few. "
+    return Phrase(cause, "Keep more with ", Option("draws", 1000, "fit({})"), ".")
 
 
 def _more_work(posterior: Posterior, sampler: str) -> str:

@@ -123,7 +123,6 @@ splat = _unary(lambda builder, x: x)
 rint = _llvm_function("rint")
 sqrt = _llvm_function("sqrt")
 absolute = _llvm_function("fabs")
-sqrt = _llvm_function("sqrt")
 # A NaN in the second argument comes through.
 maximum = _binary(lambda builder, x, y: _select(builder, x, y, x, y))
 minimum = _binary(lambda builder, x, y: _select(builder, y, x, x, y))

@@ -81,7 +81,9 @@ class TemperedChain:
         elapsed, powers = self.sweeps_since_adapting, self.tuning.powers
         if elapsed < 100:
             return
-        barrier = np.r_[0, np.cumsum(erfinv((2 * self.ladder.refusals / elapsed).clip(1e-4, 0.999)))]
+        barrier = np.r_[
+            0, np.cumsum(erfinv((2 * self.ladder.refusals / elapsed).clip(1e-4, 0.999)))
+        ]
         rungs = len(powers)
         if barrier[-1] > _WIDEST_GAP * (rungs - 1) and elapsed >= _SWEEPS_TO_SETTLE:
             rungs = min(rungs + WIDTH, _MAX_RUNGS)

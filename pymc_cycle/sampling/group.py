@@ -107,7 +107,10 @@ class ChainGroup:
         fits = [taken.log_likelihoods[kept[1:]].take(rungs, 1, mode="clip") for taken in self.taken]
         powers = [[chain.tuning.powers.take(rungs, mode="clip")] for chain in self.chains]
         stats["ladder_loglik"] = ("chain", "draw", "rung"), np.array(fits)
-        stats["inverse_temperature"] = ("chain", "draw", "rung"), np.repeat(powers, len(kept) - 1, 1)
+        stats["inverse_temperature"] = (
+            ("chain", "draw", "rung"),
+            np.repeat(powers, len(kept) - 1, 1),
+        )
         return stats
 
 

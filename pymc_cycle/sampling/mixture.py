@@ -97,7 +97,9 @@ def _accumulate(
             for i in range(size + 1):
                 weighted = weight * load(offsets, i)
                 for j in range(i + 1):
-                    store(moments, entry + j, load(moments, entry + j) + weighted * load(offsets, j))
+                    store(
+                        moments, entry + j, load(moments, entry + j) + weighted * load(offsets, j)
+                    )
                 entry += i + 1
 
 

@@ -30,7 +30,11 @@ def test_the_table_equals_arvizs(shape):
 
 def test_draws_that_never_moved_or_are_missing_have_not_converged():
     good = np.random.default_rng(1).normal(size=(4, 500))
-    for bad in (np.ones((4, 500)), np.arange(4.0)[:, None] + 0 * good, np.where(good > 3, np.nan, good)):
+    for bad in (
+        np.ones((4, 500)),
+        np.arange(4.0)[:, None] + 0 * good,
+        np.where(good > 3, np.nan, good),
+    ):
         table = convergence_table({"good": good, "bad": bad})
         assert is_converged(table.loc[["good"]], 4)
         assert not is_converged(table, 4)

@@ -12,6 +12,7 @@ from pymc_cycle.sampling.convergence import convergence_table, is_converged
 from pymc_cycle.sampling.problem import density_of
 from pymc_cycle.sampling.starts import dispersed_starts
 from pymc_cycle.sampling.target import make_target
+from pymc_cycle.sampling.until_converged import first_plan
 from tests.benchmarks import calibration
 from tests.cases import INTERPRETED, easy_series, gains, quick_fit
 
@@ -49,6 +50,22 @@ def test_threads_do_not_change_the_draws_and_the_recorded_seed_repeats_them():
     assert dataset(first.idata, "posterior").sizes["draw"] == 50
 
 
+def test_more_draws_do_not_cut_the_tuning():
+    density = density_of(pc.CycleModel(easy_series()).spec)
+    for budget in (30_000, 10**6):
+        usual, many = (first_plan(density, draws, 1000, budget) for draws in (1000, 10_000))
+        assert many.tuning == usual.tuning >= 10_000
+        assert many.tuning + many.draws * many.spacing <= budget
+
+
+def test_few_draws_stop_early_and_say_that_they_are_few(poland):
+    with pytest.warns(pc.ConvergenceWarning, match=r"100\s+kept\s+draws\s+each\s+are\s+too\s+few"):
+        fit = pc.CycleModel(poland).fit(draws=100, tune=100, random_seed=1)
+    assert fit.run.sweeps < 100_000
+    assert dataset(fit.idata, "sample_stats").sizes["draw"] == 100
+    assert "max_sweeps" not in str(fit.diagnose())
+
+
 def test_a_users_deterministic_reaches_the_posterior():
     model = pc.CycleModel(easy_series())
     with model.pymc_model:
@@ -82,7 +99,7 @@ def test_the_hottest_walker_samples_the_prior_under_the_fitted_mixture():
     hottest = []
     for _ in range(1000):
         chain.advance(1, 60, rng)
-        hottest.append(chain.ladder.walkers[:4, -1].copy())
+        hottest.append(chain.ladder.walkers[-1, :4, -1].copy())
     log_a, logit_lam, angle, beta = np.transpose(hottest)
     pairs = [(np.exp(log_a), stats.halfnorm), (logit_lam, stats.logistic), (beta, stats.norm)]
     for values, law in [*pairs, (angle, stats.uniform(-np.pi, 2 * np.pi))]:

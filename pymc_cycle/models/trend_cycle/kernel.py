@@ -58,7 +58,7 @@ def make_kernel(
     settings[: len(form)] = form
     settings[layout.UNIT] = np.mean(changes**2) if changes.any() else 1.0
     settings[layout.KNOWN] = len(y)
-    rows = rows_of.py_func(settings)
+    rows = rows_of(settings)
     inputs = {"rho": rows.rho, "drift": layout.DRIFT, "noise_share": layout.NOISE_SHARE}
     inputs |= {"alpha_h": layout.ALPHA_H, "phi_h": layout.PHI_H}
     sizes = {"level": layout.SIGMA_LEVEL, "slow": layout.SIGMA_SLOW, "noise": layout.SIGMA_NOISE}
@@ -78,6 +78,7 @@ def make_kernel(
         data=y[:, None] if design is None else np.column_stack([y, design]),
         rows=rows.mean + (len(y) if design is None else design.shape[1]),
         inputs=inputs,
+        narrow_modes=False,
     )
 
 
@@ -108,7 +109,7 @@ def run_filter(
     )
 
 
-@compiled
+@compiled(allocates=False)
 def log_likelihood(settings: np.ndarray, data: np.ndarray, table: np.ndarray) -> None:
     rows = rows_of(settings)
     if settings[layout.FREE]:

@@ -40,7 +40,7 @@ class Rows(NamedTuple):
     mean: int
 
 
-@compiled
+@compiled(inline=True)
 def rows_of(settings: np.ndarray) -> Rows:
     cycles = int(settings[CYCLES])
     first_season = 1 + 2 * cycles
