@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pymc_cycle.data.dates import Stamp
 from pymc_cycle.data.frames import as_pandas, by_date, stamps_in
-from pymc_cycle.data.frequency import check_length, fill_gaps
+from pymc_cycle.data.frequency import check_length, fill_gaps, frequency_of
 from pymc_cycle.data.settling import to_periods
 from pymc_cycle.errors import InputError
 
@@ -127,20 +128,28 @@ def _as_index(index: pd.Index) -> pd.Index:
         )
     if index.hasnans:
         raise InputError("Some rows have missing dates. Give them dates, or drop those rows.")
+    if index.dtype == object:
+        index = index.infer_objects()
     if isinstance(index, pd.PeriodIndex) and index.freqstr.partition("-")[0] in ("M", "Q", "Y"):
         return index
     if fiscal := _fiscal_quarters(index):
         return index.tz_localize(None).to_period(fiscal)
-    if index.dtype == object:
-        index = index.infer_objects()
     stamps = stamps_in(index)
-    numeric = index.dtype.kind in "iuf"
-    years = numeric and stamps is not None and all(s.kind == "Y" for s in stamps)
-    if stamps and not (years and [s.year for s in stamps] == index.tolist()):
-        return to_periods(stamps)
-    if years or index.dtype.kind in "iu":
+    if index.dtype.kind in "iuf":
+        return _from_numbers(index, stamps)
+    return to_periods(stamps) if stamps else pd.RangeIndex(len(index))
+
+
+def _from_numbers(index: pd.Index, stamps: list[Stamp] | None) -> pd.Index:
+    """Dates, if they make a calendar. Whole years and counters stay; the rest give the order."""
+    kinds = {stamp.kind for stamp in stamps or ()}
+    if stamps and kinds == {"Y"} and [stamp.year for stamp in stamps] == index.tolist():
         return _as_counter(index.astype("int64"))
-    return _ranks(index) if numeric and index.is_unique else pd.RangeIndex(len(index))
+    if stamps and len(kinds) == 1 and frequency_of(stamps):
+        return to_periods(stamps)
+    if index.dtype.kind in "iu" and not stamps:
+        return _as_counter(index.astype("int64"))
+    return _ranks(index) if index.is_unique else pd.RangeIndex(len(index))
 
 
 def _fiscal_quarters(index: pd.Index) -> str | None:

@@ -14,6 +14,7 @@ from pymc_cycle.data.dates import YEARS, Note, Stamp, parse_date, parse_part, un
 from pymc_cycle.data.words import says
 from pymc_cycle.data.zones import in_own_zone
 
+_YEAR = re.compile(r"^\D*\d{4}")
 _NUMBERS = re.compile(r"(?:fy ?)?([12]\d{3}) ?([-/.,]?) ?(\d*)", re.ASCII)
 _DAY_NUMBER = re.compile(r"(\d{3,5})(?:[.,]\d+)?", re.ASCII)
 _DAY_ZERO = datetime.date(1899, 12, 30)
@@ -53,14 +54,14 @@ def regularity(stamps: Iterable[Stamp]) -> float:
 
 
 def _best_reading(cells: set[str], known: dict[str, Stamp], heading: str) -> dict[str, Stamp]:
-    short = (cell for cell in cells if len(cell) < 24)
+    short = (cell for cell in cells if len(cell) < 24 and _YEAR.search(cell))
     numbers = {
         c: m for c in short if (m := _NUMBERS.fullmatch(undressed(c))) and int(m[1]) in YEARS
     }
     if all(not match[3] for match in numbers.values()):  # Plain years, or no such numbers.
         numbers = {}
     readings = [_day_numbers(cells, heading)]
-    for read in (_span, _quarter, _half, _padded_month, _month, _decimal):
+    for read in (_span, _quarter, _half, _padded_month, _month, _decimal, _rough_quarter):
         stamps = {c: s for c, m in numbers.items() if (s := read(int(m[1]), m[2], _rounded(m[3])))}
         apart = len(set(stamps.values())) >= max(2 if read is _span else 3, 0.8 * len(stamps))
         if (
@@ -122,6 +123,13 @@ def _decimal(year: int, mark: str, rest: str) -> Stamp | None:
         return None
     years, month = divmod(int(12 * float(f"0.{rest}") + 0.1), 12)
     return Stamp(kind="M", year=year + years, month=month + 1)
+
+
+def _rough_quarter(year: int, mark: str, rest: str) -> Stamp | None:
+    """Decimal years shown with one digit: 2015.0, 2015.2, 2015.5, 2015.8"""
+    if not rest or (mark in (".", ",") and rest in ("0", "2", "3", "5", "7", "8")):
+        return Stamp(kind="Q", year=year, month=3 * round(4 * float(f"0.{rest}")) + 1)
+    return None
 
 
 def _find_octobers(cells: Sequence[str], stamps: dict[int, Stamp]) -> None:

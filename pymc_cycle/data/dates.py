@@ -93,6 +93,8 @@ _QUARTERS = (
     re.compile(rf"[第제]? ?{_QUARTER}(?P<word>[^\W\d_]+)"),
     re.compile(r"[第제]? ?(?P<n>[1-4]|iv|i{1,3})(?P<word>[^\W\d_]+)"),
 )
+# Most cells are values, and this turns them away quickly.
+_VALUE = re.compile(r"-[\d.,]+|\d{1,3}[.,](?:\d{1,3}|\d{5,})")
 _FOOTNOTE = re.compile(r"(?: ?\*+| ?\([a-z0-9]\)| ?\[[a-z0-9]\]| [a-z0-9]\)| [pre])$")
 _FILLER = re.compile(r" (?:de|of)(?= )|(?<=\d) ?(?:г\.?|года?|r\.)$|(?<=月)[份期]")
 _WEEKDAY = re.compile(r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?,? ")
@@ -107,12 +109,16 @@ def undressed(text: str) -> str:
 
 def parse_date(text: str) -> Stamp | None:
     """The date that ``text`` spells without help from its neighbours, or None."""
-    return _parse_date(text) if 4 <= len(text) <= 48 else None
+    return _parse_date(text) if 4 <= len(text) <= 48 and not _VALUE.fullmatch(text) else None
 
 
 def parse_part(text: str) -> Part | None:
     """A quarter or month named without its year, such as "Q2", "May" or "4-6"."""
-    part = _parse_part(undressed(text)) if 2 <= len(text) <= 28 else None
+    part = (
+        _parse_part(undressed(text))
+        if 2 <= len(text) <= 28 and not _VALUE.fullmatch(text)
+        else None
+    )
     return part if part and part.kind != "Y" else None
 
 

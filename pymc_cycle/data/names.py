@@ -17,13 +17,13 @@ LANGUAGES = (
     *("sv", "da", "no", "fi", "is", "et", "lv", "lt", "cs", "sk", "sl", "hu", "ro", "bg", "el"),
     *("ru", "uk", "tr", "ca", "id", "vi", "ja", "zh", "ko"),
 )
-_DASHES = str.maketrans("‐‑‒–—−", "------")
+_PUNCTUATION = str.maketrans("‐‑‒–—−‘’“”„", '------\'\'"""')
 
 
 def fold(text: str) -> str:
     """Lower-case text without accents or spare spaces, for comparing labels."""
     if not text.isascii():
-        text = unicodedata.normalize("NFKD", text.translate(_DASHES))
+        text = unicodedata.normalize("NFKD", text.translate(_PUNCTUATION))
         text = "".join(c for c in text if not unicodedata.combining(c))
         text = unicodedata.normalize("NFC", text).replace("ł", "l").replace("Ł", "l")
     return " ".join(text.casefold().split())

@@ -121,9 +121,7 @@ JUNK = st.binary(min_size=1, max_size=4) | st.sampled_from(
 )
 
 
-@pytest.mark.parametrize(
-    ("kind", "count"), [("xls", 25), ("ods", 15), ("dta118", 4)]
-)
+@pytest.mark.parametrize(("kind", "count"), [("xls", 25), ("ods", 15), ("dta118", 4)])
 def test_a_damaged_file_gives_a_series_or_our_own_error(read, kind, count):
     @settings(max_examples=count)
     @given(

@@ -77,8 +77,12 @@ def test_a_counter_is_no_calendar(first):
     assert (data.calendar, data.index[0], data.n) == (False, first, 24)
 
 
-def test_numbers_that_are_no_dates_still_give_the_order():
-    np.testing.assert_array_equal(prepare(pd.Series(X, np.arange(24) / 7)[::-1]).values, X)
+@pytest.mark.parametrize(
+    "labels",
+    [np.arange(24) / 7, 2000 + np.arange(24) / 2, [20001 + k // 2 * 10 + k % 2 for k in range(24)]],
+)
+def test_numbers_of_no_usable_calendar_still_give_the_order(labels):
+    np.testing.assert_array_equal(prepare(pd.Series(X, labels)[::-1]).values, X)
 
 
 @pytest.mark.parametrize("library", [pd.DataFrame, pl.DataFrame, pl.LazyFrame])

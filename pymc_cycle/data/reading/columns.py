@@ -83,6 +83,7 @@ def list_series(grid: Grid, date_column: int) -> list[Candidate]:
     if not values:
         return []
     described = [j for j in steady if j not in values and not says(heading[j], "attribute")]
+    described.sort(key=lambda j: j in codes)  # A name comes before a number.
     blank = [j for j in others if content[j] == "nothing" and heading[j] and not named]
     headings = headings_of(grid, rows[0], date_column, values)
     check_headed(grid, rows, {j: list(names.values()) for j, names in headings.items()})

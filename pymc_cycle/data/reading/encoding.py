@@ -86,6 +86,10 @@ def _code_page(data: bytes, terms: Sequence[str]) -> str:
         spelled = (term.encode(page, errors="replace") for term in terms if not term.isascii())
         return sum(b"?" not in term and term in data for term in spelled)
 
+    def spells_years(page: str) -> bool:
+        year = ("년" if page == "cp949" else "年").encode(page, errors="ignore")
+        return bool(year and re.search(rb"\d" + re.escape(year), data[:100_000]))
+
     def fit(page: str) -> int:
         letters = Counter(high.decode(page, errors="replace").lower())
         return max(sum(letters[c] for c in set(own + _SIGNS)) for own in _LATIN[page])
@@ -94,7 +98,8 @@ def _code_page(data: bytes, terms: Sequence[str]) -> str:
     pages = sorted(_LATIN, key=fit, reverse=True)
     if len(high) >= 2 * len(words) > 0 and len(high) > 0.5 * sum(map(len, words)):
         pages = [*_likely_scripts(b" ".join(dict.fromkeys(words)), high), *pages]
-    return max([*pages, *_ALPHABETS, *_EAST_ASIAN], key=spells_terms)
+    pages += [*_ALPHABETS, *_EAST_ASIAN]
+    return max(pages, key=lambda page: (spells_terms(page), spells_years(page)))
 
 
 def _likely_scripts(words: bytes, high: bytes) -> list[str]:

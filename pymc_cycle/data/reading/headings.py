@@ -13,6 +13,7 @@ _UNIT = (
     r"in|of|index|per ?cent|pct|prozent|[mb]illions?|thousands?|mio|mrd|ml[nd]|[mb]n|eur|euros?"
     r"|usd|dollars|gbp|pln|chf|persons|points"
 )
+_SERIES_CODE = re.compile("[A-Z][A-Z0-9]{3,}")
 # No word at all, a remark in brackets, or the words of a unit alone.
 _NO_NAME = re.compile(rf"[(\[].*[)\]]|[\W\d_]*(?:\b(?:{_UNIT})\b[\W\d_]*)*", re.IGNORECASE)
 
@@ -65,6 +66,8 @@ def _holds_codes(corner: str, row: list[str], turned: bool) -> bool:
     if says(corner, "code") or (not turned and (says(corner, "format") or corner.endswith(":"))):
         return True
     cells = [cell for cell in row if cell][:500]
+    if turned and not corner and all(map(_SERIES_CODE.fullmatch, cells)):
+        return True
     return sum(bool(_NO_NAME.fullmatch(cell) or parse_date(cell)) for cell in cells) > 0.8 * len(
         cells
     )

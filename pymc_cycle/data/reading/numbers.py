@@ -22,6 +22,8 @@ _DRESSED = re.compile(
 _UNSAFE = re.compile(
     r"\([\d., ]+\)|-?\d[\d., ]*(?:[km]|[bm]n|ml[nd]|mio|mrd|eur|usd|gbp|pln|zł)\.?", re.IGNORECASE
 )
+# Full-width digits and signs, as East Asian keyboards type them.
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _FORMS = {
     ".": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:(?:,\d\d)*(?:,\d{3})+|(?:_\d{3})+))(?:\.\d*)?"),
     ",": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:(?:\.\d{3})+|(?:_\d{3})+))(?:,\d+)?"),
@@ -52,7 +54,7 @@ def parse_number(cell: str, decimal: str) -> float | None:
 
 @lru_cache(maxsize=1 << 16)
 def _parse(cell: str, decimal: str) -> float | None:
-    match = _DRESSED.fullmatch(cell)
+    match = _DRESSED.fullmatch(cell if cell.isascii() else cell.translate(_NARROW))
     if match is None:
         return None
     digits = re.sub(r"[\s'’]", "_", match["digits"])

@@ -10,6 +10,7 @@ from dataclasses import replace
 from pymc_cycle.data.dates import parse_date
 from pymc_cycle.data.reading.grid import Grid, make_grid
 from pymc_cycle.data.reading.numbers import is_number
+from pymc_cycle.data.words import CALENDAR, says
 from pymc_cycle.errors import InputError
 
 # write.table quotes the headings and the row names, and print indents the headings.
@@ -32,11 +33,16 @@ def text_grid(text: str, name: str = "") -> Grid:
 
 def _with_row_names(grid: Grid) -> Grid:
     """R leaves out the heading of its row names, which moves every other one to the left."""
-    last = grid.columns[-1]
-    if len(grid.columns) < 2 or last[0] or not all(last[1:-1]) or not all(grid.row(0)[:-1]):
+    rows = [grid.row(i) for i in range(min(2, len(grid.row_numbers)))]
+    if len(rows) < 2 or rows[0][-1] or not all(rows[0][:-1]) or not all(grid.columns[-1][2:-1]):
         return grid
-    headings = ["", *grid.row(0)[:-1]]
-    columns = [(heading, *cells[1:]) for heading, cells in zip(headings, grid.columns, strict=True)]
+    counted = all(name == str(k) for k, name in enumerate(grid.columns[0][1:], 1))
+    if not counted and (grid.delimiter == "," or says(rows[0][0], *CALENDAR)):
+        return grid
+    name, *values = filter(None, rows[1]) if grid.delimiter == " " else rows[1]
+    # A printed series that starts within a year leaves the first periods blank.
+    top = [["", *rows[0][:-1]], [name, *[""] * (len(rows[1]) - 1 - len(values)), *values]]
+    columns = [(a, b, *cells[2:]) for a, b, cells in zip(*top, grid.columns, strict=True)]
     return replace(grid, columns=columns)
 
 
