@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from pymc_cycle.advice import for_commands, message_of
+from pymc_cycle.cli.arguments import parser, reader_options
 from pymc_cycle.data.reading import read_series, read_table
 from pymc_cycle.errors import CycleWarning, InputError
 
@@ -324,6 +325,12 @@ def test_what_could_be_misread_is_refused(write, text, options, message):
     with pytest.raises(InputError) as caught:
         read_series(write(text), **options)
     assert re.search(message, for_commands(message_of(caught.value)))
+
+
+def test_the_way_out_has_flags(write):
+    flags = ["--column", "2", "--first-date", "2015-07", "--frequency", "quarterly"]
+    args = parser().parse_args(["fit", str(write(ODDLY)), "--out", "unused", *flags])
+    check(read_series(args.file, **reader_options(args)), "2015Q3", "Q", "v")
 
 
 def test_values_are_not_taken_for_day_numbers_or_decimal_years(write):

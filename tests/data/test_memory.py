@@ -5,6 +5,7 @@ import pandas as pd
 import polars as pl
 import pytest
 
+import pymc_cycle as pc
 from pymc_cycle.data.regressors import align
 from pymc_cycle.data.series import Observations, prepare
 from pymc_cycle.errors import CycleWarning, InputError
@@ -132,6 +133,20 @@ def test_a_default_index_is_matched_row_by_row_with_a_warning_if_it_overlaps():
     with pytest.warns(CycleWarning, match="row by row"):
         x = align(pd.Series(X), prepare(pd.Series(X, range(1, 25))))
     np.testing.assert_array_equal(x.squeeze(), X)
+
+
+def test_a_model_of_a_newest_first_table_sees_the_true_coefficient():
+    table = pd.DataFrame({"date": STARTS, "y": 3 * X + 0.01 * np.cos(np.arange(24)), "x": X})[::-1]
+    spec = pc.CycleModel(table[["date", "y"]], cycles=0, regressors=table["x"].to_numpy()).spec
+    slope = np.polyfit(spec.regressors.squeeze(), spec.data.values, 1)[0]
+    assert slope == pytest.approx(3, abs=0.01)
+
+
+def test_whole_years_get_the_bands_of_annual_dates():
+    x = np.random.default_rng(0).normal(size=60)
+    years, dates = range(1960, 2020), pd.period_range("1960", periods=60, freq="Y")
+    one, other = (pc.CycleModel(pd.Series(x, index)).spec for index in (years, dates))
+    assert one.priors == other.priors
 
 
 def test_future_regressors():

@@ -37,8 +37,10 @@ def stata(data: bytes, memory: int) -> Iterator[Sheet]:
         yield name
         column = table[name]
         # Through text, a float32 2.1 stays 2.1.
-        values = map(float, map(str, column.to_numpy())) if column.dtype.kind == "f" else column
-        yield from ("" if gap else x for x, gap in zip(values, column.isna(), strict=True))
+        values = (
+            column.to_numpy().astype(str).astype(float) if column.dtype == "float32" else column
+        )
+        yield from ("" if pd.isna(value) else value for value in values.tolist())
 
     _allow_only(memory)
     try:
@@ -69,14 +71,15 @@ def _text(value: Any) -> str:
 def main(parser: str, memory: str, max_cells: str, max_bytes: str) -> None:
     """Stop just past either limit, which the reader then reports."""
     sheets = {"spreadsheet": spreadsheet, "stata": stata}[parser]
+    encode = json.JSONEncoder(default=_text, separators=(",", ":")).encode
     cells = size = 0
     for name, count, rows in sheets(sys.stdin.buffer.read(), int(memory)):
         cells += count
-        sys.stdout.buffer.write(json.dumps({"sheet": name, "cells": cells}).encode() + b"\n")
+        sys.stdout.buffer.write(encode({"sheet": name, "cells": cells}).encode() + b"\n")
         if cells > int(max_cells):
             return
         for row in rows:
-            line = json.dumps(list(row), default=_text, separators=(",", ":")).encode() + b"\n"
+            line = encode(list(row)).encode() + b"\n"
             size += sys.stdout.buffer.write(line[: int(max_bytes) + 1 - size])
             if size > int(max_bytes):
                 return
