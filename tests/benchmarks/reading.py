@@ -97,7 +97,9 @@ def limits(path):
     for name, make in FILES.items():
         size = path.write_bytes(make()) / 1e6
         command = [sys.executable, "-m", "tests.benchmarks.reading", "capped", path]
-        said = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+        said = subprocess.run(
+            command, capture_output=True, text=True, check=True, timeout=180
+        ).stdout
         print(f"{name:34}{size:7.2f}{said}", end="", flush=True)
 
 

@@ -111,8 +111,9 @@ except ValueError as error:
 @linux
 def test_too_little_memory_is_explained(tmp_path):
     path = tmp_path / "large.csv"
-    path.write_text("date,v\n" + "2020,1.5\n" * 5_000_000)
-    done = subprocess.run([sys.executable, "-c", CAPPED, path], capture_output=True, text=True)
+    path.write_text("date,v\n" + "2020,1.5\n" * 2_000_000)
+    command = [sys.executable, "-c", CAPPED, path]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert "large.csv: There is not enough memory" in done.stdout, done.stderr
 
 

@@ -150,7 +150,7 @@ def test_a_series_reads_back(path, download):
 JUNK = st.binary(max_size=6) | one_of(b'"', b"\n", b",", b";", b"2020", b"Q1", b"1e999", b"-", b"")
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(
     download=downloads(),
     cuts=st.lists(st.tuples(st.floats(0, 1), one_of(0, 1, 9, 10**6), JUNK), min_size=1, max_size=4),

@@ -10,6 +10,8 @@ from pymc_cycle.errors import InputError
 
 MAX_BYTES = 100_000_000
 MAX_CELLS = 25_000_000
+# What finding the series of a grid takes, beyond the grid itself. Measured, and rounded up.
+_BYTES_A_ROW, _BYTES_A_CELL, _SPARE_BYTES = 250, 24, 32_000_000
 
 
 class Exact(str):
@@ -70,7 +72,7 @@ def cell_text(value: object) -> str:
 
 def make_grid(rows: Iterable[tuple[int, list[str]]], sheet: str, delimiter: str = "") -> Grid:
     """Pad numbered rows to one width, and drop the empty ones."""
-    kept, numbers, width = [], [], 0
+    kept, numbers, width, checked = [], [], 0, 0
     for number, row in rows:
         while row and not row[-1]:
             row.pop()
@@ -79,8 +81,20 @@ def make_grid(rows: Iterable[tuple[int, list[str]]], sheet: str, delimiter: str 
             numbers.append(number)
             width = max(width, len(row))
             check_cells(width * len(kept))
+            needed = len(kept) * (_BYTES_A_ROW + width * _BYTES_A_CELL)
+            if needed > checked + _SPARE_BYTES // 8:
+                _check_memory(needed)
+                checked = needed
     columns = list(zip_longest(*kept, fillvalue=""))
     return Grid(columns, numbers, range(1, width + 1), sheet, delimiter)
+
+
+def _check_memory(needed: int) -> None:
+    """Raise MemoryError while there is room to handle it: with none left, Python can spin for ever.
+
+    The block is asked for and given back, but never touched, so this costs next to nothing.
+    """
+    bytes(needed + _SPARE_BYTES)
 
 
 def fill_forward(cells: list[str]) -> list[str]:
