@@ -7,9 +7,11 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from babel.dates import format_date
 
 from pymc_cycle.advice import for_commands, message_of
 from pymc_cycle.data.dates import parse_date
+from pymc_cycle.data.names import LANGUAGES
 from pymc_cycle.data.reading import files, grid, read_series, read_table
 from pymc_cycle.errors import CycleWarning, InputError
 
@@ -45,6 +47,16 @@ def test_date_spellings(expected, texts):
     for text in texts.split("|"):
         stamp = parse_date(text)
         assert (stamp and stamp[:4]) == expected, text
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_months_and_quarters_in_every_language(language):
+    for month in range(1, 13):
+        day = datetime.date(2020, month, 1)
+        assert parse_date(format_date(day, "LLLL y", language))[:3] == ("M", 2020, month)
+        for pattern in ("QQQQ y", "y QQQ"):
+            text = format_date(day, pattern, language)
+            assert parse_date(text)[:3] == ("Q", 2020, month - (month - 1) % 3), text
 
 
 THREE = "2020Q1=1 2020Q2=2 2020Q3=3"
