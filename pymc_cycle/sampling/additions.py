@@ -1,6 +1,5 @@
 """Draws of a built-in model's ``pymc_model``, to which the user may have added."""
 
-
 import numpy as np
 import pymc as pm
 import xarray as xr

@@ -6,7 +6,7 @@ of the kernels. All are called through pointers, so this compiles once for all m
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
@@ -26,28 +26,40 @@ _GRAPH, _SIZE, _OUTPUTS, _HEAD = range(4)
 _ADDRESS, _FIRST_ROW, _ROWS, _SETTINGS, _DATES, _COLUMNS, _PART_HEAD = range(7)
 
 
-def join(graph: Any, size: int, parts: Sequence[tuple[Kernel, dict[str, int]]]) -> Kernel:
+class Output(NamedTuple):
+    """Some numbers from the graph, and the input of a kernel that they are for."""
+
+    part: int
+    name: str
+    length: int
+
+
+def join(graph: Any, size: int, parts: Sequence[Kernel], outputs: Sequence[Output]) -> Kernel:
     """The kernel of a point of ``size`` numbers. It holds in this process, while ``graph`` lives.
 
-    ``graph`` is a numba function from a vector to a tuple of one vector. Each part is a kernel
-    with the lengths of its inputs, in the order in which the graph gives them.
+    ``graph`` is a numba function from a vector to a tuple of one vector. That holds the log
+    prior, the log-likelihood of all but the ``parts``, and then the ``outputs``.
     """
     graph.get_call_template(_ARGUMENTS, {})  # this compiles it, also if it takes *args
     (result,) = graph.overloads.values()
     (returned,) = result.signature.return_type
     if returned.ndim != 1 or returned.dtype != types.float64:
         raise TypeError(f"The graph must give a vector of doubles, not {returned}.")
-    rows, first, packed = [LOG_PRIOR, LOG_LIKELIHOOD], FREE_ROW + size, []
-    for part, lengths in parts:
-        rows += [first + part.inputs[name] + i for name in lengths for i in range(lengths[name])]
+    first, firsts, packed = FREE_ROW + size, [], []
+    for part in parts:
+        firsts.append(first)
         address, settings, data = part.link()
         packed += [address, first, part.rows, len(settings), *data.shape, *settings, *data.flat]
         first += part.rows
+    rows = [LOG_PRIOR, LOG_LIKELIHOOD]
+    for output in outputs:
+        start = firsts[output.part] + parts[output.part].inputs[output.name]
+        rows += range(start, start + output.length)
     address = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
     return Kernel(
         function=log_density,
         settings=np.array([address, size, len(rows), *rows, *packed], dtype=float),
-        data=np.zeros((sum(len(part.data) for part, _ in parts) or 1, 1)),  # only its length counts
+        data=np.zeros((sum(len(part.data) for part in parts) or 1, 1)),  # only its length counts
         rows=first,
         inputs={POINT: FREE_ROW},
     )

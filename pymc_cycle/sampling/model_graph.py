@@ -15,7 +15,7 @@ from pymc_cycle.compiled.kernel import Kernel
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.series_op import observed_values, series_of
 from pymc_cycle.sampling.base import Point
-from pymc_cycle.sampling.joined import join
+from pymc_cycle.sampling.joined import Output, join
 
 _REFERENCE_SCALE = 2.5
 
@@ -34,14 +34,18 @@ class ModelGraph:
         proper = [rv for rv in model.free_RVs if rv not in improper]
         others = [rv for rv in model.observed_RVs if rv not in series]
         reference = sum(self._reference(model.rvs_to_values[rv]) for rv in improper)
-        outputs = [
+        sums = [
             _logp(model, proper) + reference,
             _logp(model, [*improper, *others, *model.potentials]) - reference,
         ]
         self.series = [(y.owner, observed_values(model, y).astype(float)) for y in series]
-        for node, y in self.series:
-            outputs += model.replace_rvs_by_values(list(node.op.kernel(node, y)[1].values()))
-        flat = pt.concatenate([pt.cast(x, "float64").ravel() for x in outputs])
+        inputs = {
+            Output(part=part, name=name, length=math.prod(x.type.shape)): x
+            for part, (node, y) in enumerate(self.series)
+            for name, x in node.op.kernel(node, y)[1].items()
+        }
+        self.outputs = sorted(inputs, key=lambda output: output.length)
+        flat = _vector(sums + model.replace_rvs_by_values([inputs[key] for key in self.outputs]))
         watched = [flat, *(model.rvs_to_values[y] for y in series)]
         self.data = {x: x.get_value() for x in _shared(watched)}
         self.function = self._compile(model, flat)
@@ -64,11 +68,8 @@ class ModelGraph:
 
     @cached_property
     def kernel(self) -> Kernel:
-        parts = []
-        for node, y in self.series:
-            part, inputs = node.op.kernel(node, y)
-            parts.append((part, {name: math.prod(x.type.shape) for name, x in inputs.items()}))
-        return join(self.function.vm.jit_fn, self.size, parts)
+        parts = [node.op.kernel(node, y)[0] for node, y in self.series]
+        return join(self.function.vm.jit_fn, self.size, parts, self.outputs)
 
     def __getstate__(self) -> dict[str, Any]:
         # The kernel holds addresses, so another process makes its own.
@@ -95,6 +96,13 @@ class ModelGraph:
 
 def _logp(model: pm.Model, variables: list[Any]) -> Any:
     return model.logp(variables) if variables else pt.constant(0.0, dtype="float64")
+
+
+def _vector(pieces: list[Any]) -> Any:
+    """Single numbers, and then longer vectors, in one. Joining many arrays is slow to compile."""
+    pieces = [pt.cast(x, "float64") for x in pieces]
+    single = [x[0] if x.ndim else x for x in pieces if x.type.shape in ((), (1,))]
+    return pt.concatenate([pt.stack(single), *pieces[len(single) :]])
 
 
 def _shared(outputs: list[Any]) -> list[Any]:

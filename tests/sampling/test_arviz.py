@@ -30,7 +30,9 @@ def assert_arviz_works(idata, observed):
         pointwise = az.loo(idata, pointwise=True)
     assert pointwise.pareto_k.shape == (observed,)
     assert np.isfinite(pointwise.pareto_k).all()
-    az.plot_trace(idata, var_names=["period"])
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Passing a dict or None")  # ArviZ 0.23, in any plot
+        az.plot_trace(idata, var_names=["period"])
     plt.close("all")
 
 

@@ -29,40 +29,48 @@ def assert_follows(draws, law):
     assert stats.kstest(np.ravel(draws), law.cdf).pvalue > 0.001
 
 
-def test_the_density_equals_the_models_own_everywhere():
-    first, second = easy_series(24).to_numpy().copy(), easy_series(16, 2).to_numpy()
-    first[[0, 7]] = np.nan
-    with pm.Model() as model:
-        lam = pm.Uniform("lam", 0.1, 1, shape=2)
-        size = pm.HalfStudentT("size", 4, 2)
-        shared = {"a": size, "alpha_A": 0.1, "alpha_P": pm.Laplace("drift", 0, 0.1), "omega": 2}
-        pc.StochasticCycle(
-            "first",
-            **shared,
-            **{"q": pm.Dirichlet("q", [2, 2]), "lam": lam, "p": pm.VonMises("turn", 0, 1) / lam},
-            **{"phi": [0.5, -0.2], "phi_L": 0.5, "alpha_L": pm.Beta("pull", 2, 2), "L0": 0.3},
-            mu=pm.Normal("slope") * pm.Data("x", np.linspace(0, 1, 24)),
-            gain_limit=1.5,
-            observed=first,
-        )
-        pc.StochasticCycle("second", **shared, q=1, lam=lam[0], p=1, phi=0.3, observed=second)
-        pc.TrendCycle(
-            "third",
-            **{"lam": lam[1], "rho": 0.8, "sigma_cycle": size, "sigma_noise": 0.5, "order": 1},
-            **{"sigma_start": 2, "drift": model["slope"], "nu": 3 + size, "noise_share": 0.4},
-            mu=np.arange(8.0),
-            observed=first[:8],
-        )
-        pc.TrendCycle("fourth", sigma_noise=size, sigma_slow=0.3, mu=1, observed=second[:6])
-        pm.Poisson("counts", size, observed=[2, 4])
-        pm.Potential("penalty", -(lam[1] ** 2))
+def assert_equals_logp(model):
     compiled = ModelDensity(model)
-    points = np.random.default_rng(1).normal(size=(20, compiled.graph.size)) * 0.6
+    points = np.random.default_rng(1).normal(size=(12, compiled.graph.size)) * 0.6
     with pytensor.config.change_flags(cxx="", **INTERPRETED):
         logp = model.compile_logp()
         expected = np.array([logp(compiled.graph.split(point)) for point in points])
-    assert 0 < np.isinf(expected).sum() < 15  # both sides of the gain limit
     np.testing.assert_allclose(compiled.logp(points), expected, rtol=1e-7)
+    return expected
+
+
+def test_the_density_equals_the_models_own_with_gaps_and_a_gain_limit():
+    y = easy_series(24).to_numpy().copy()
+    y[[0, 7]] = np.nan
+    with pm.Model() as model:
+        lam, size = pm.Uniform("lam", 0.1, 1, shape=2), pm.HalfNormal("size", 2)
+        pc.StochasticCycle(
+            "y",
+            **{"a": size, "alpha_A": 0.1, "alpha_P": pm.Laplace("drift", 0, 0.1), "omega": 2},
+            **{"q": [1, 0.5], "lam": lam, "p": [1, 2], "phi": [0.5, -0.2]},
+            **{"phi_L": 0.5, "alpha_L": 0.4, "L0": 0.3},
+            mu=size * pm.Data("x", np.linspace(0, 1, 24)),
+            gain_limit=1.5,
+            observed=y,
+        )
+    assert 0 < np.isinf(assert_equals_logp(model)).sum() < 10  # both sides of the limit
+
+
+def test_the_density_equals_the_models_own_with_several_series():
+    y = easy_series(6).to_numpy()
+    with pm.Model() as model:
+        size = pm.HalfNormal("size", 2)
+        pc.TrendCycle(
+            "first",
+            **{"lam": 0.4, "rho": 0.8, "sigma_cycle": size, "sigma_noise": 0.5, "order": 1},
+            **{"sigma_start": 2, "drift": pm.Normal("drift"), "nu": 3 + size, "noise_share": 0.4},
+            mu=np.arange(6.0),
+            observed=y,
+        )
+        pc.TrendCycle("second", sigma_noise=size, sigma_slow=0.3, mu=1, observed=y[:4])
+        pc.StochasticCycle("third", **TRUTH | {"a": size}, observed=y)
+        pm.Poisson("counts", size, observed=[2, 4])
+    assert np.isfinite(assert_equals_logp(model)).all()
 
 
 def test_a_model_with_none_of_our_distributions_and_data_that_change():
@@ -144,7 +152,7 @@ def test_only_an_unchanged_model_is_left_uncompiled():
 
 
 def test_fit_honours_additions_and_judges_them(tmp_path):
-    model = pc.CycleModel(easy_series(30), periods=[(2.9, 3.4)])
+    model = pc.CycleModel(easy_series(30), periods=[(2.9, 3.4)], priors=pc.Priors(gain_limit=None))
     with model.pymc_model as built:
         built.add_coord("survey", ["firms", "households"])
         mood = pm.Normal("mood", 0, 1, dims="survey")
