@@ -86,7 +86,9 @@ def _outliers(posterior: Posterior, residuals: np.ndarray) -> Iterator[Finding]:
         advice=posterior.spec.remedy("outliers")
         or Phrase(
             "If they are no part of the cycle, use ",
-            Option("exclude", _spans(data.index, [*excluded, *_episodes(posterior, positions)])),
+            Option(
+                "exclude", date_spans(data.index, [*excluded, *_episodes(posterior, positions)])
+            ),
             ".",
         ),
     )
@@ -104,7 +106,7 @@ def _episodes(posterior: Posterior, outliers: list[int]) -> list[int]:
     return dates
 
 
-def _spans(index: pd.Index, positions: list[int]) -> list[str]:
+def date_spans(index: pd.Index, positions: list[int]) -> list[str]:
     ordered = np.unique(positions)
     runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
     return [":".join(dict.fromkeys(map(str, index[run[[0, -1]]]))) for run in runs]

@@ -11,10 +11,13 @@ from typing import Any, NoReturn
 from pymc_cycle import __version__
 
 MAX_HORIZON = 240
+PAPER, TREND_CYCLE = "paper", "trend-cycle"
 _READER = (
     *("growth", "start", "end", "resample", "dayfirst", "decimal", "duplicates", "encoding"),
     *("column", "first_date", "frequency"),
 )
+_ONE_SERIES = "the series: a column, code or label; several terms must all match"
+_SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend"}
 _EXIT_CODES = (
     "Exit codes: 0 done, 1 error, 2 wrong usage, 3 written but not converged, "
     "4 some fits of a backtest failed, 130 interrupted."
@@ -36,8 +39,9 @@ def parser() -> argparse.ArgumentParser:
     top.add_argument("--version", action="version", version=f"pymc-cycle {__version__}")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, purpose, usage, fill in (
-        ("demo", "fit US GDP growth and write the figures and a report", "", _demo),
+        ("demo", "fit both models to US GDP and write their reports", "", _demo),
         ("fit", "fit a series from a file and write a report", "FILE --out DIR ", _fit),
+        ("update", "refit on newer data and say what moved", "FIT FILE --out DIR ", _update),
         ("report", "write the report and tables of a saved fit", "FIT ", _report),
         ("backtest", "score past forecasts against simpler models", "FILE --out DIR ", _backtest),
     ):
@@ -66,18 +70,38 @@ def _demo(command: argparse.ArgumentParser) -> None:
 def _fit(command: argparse.ArgumentParser) -> None:
     _output(command, "the folder for the saved fit, the tables and report.html", required=True)
     _horizon(command, "dates to forecast (default: two years, and at least 4)")
-    _input(command, "the series: a column, code or label; several terms must all match")
-    _model(command, "the data choose among 0 to 2 cycles, with and without the level.")
+    _labels(command)
+    _input(command, _ONE_SERIES)
+    _model(
+        command,
+        "By default a trending level gets the trend-cycle model. Any other series gets the "
+        "paper's, and so does any with --growth, --cycles, --periods or a flag of that model.",
+        "the data choose among 0 to 2 cycles, with and without the level.",
+    )
     add = _work(command)
     samplers = "tempered", "paper", "nuts", "demetropolisz"
     add("--sampler", choices=samplers, default="tempered", help="default: tempered")
     add("--draws", type=_whole(1), metavar="N", help="draws kept from each of the four chains")
 
 
+def _update(command: argparse.ArgumentParser) -> None:
+    command.add_argument("fit", type=_path, metavar="FIT", help="the earlier fit, or its folder")
+    _output(command, "a new folder for the fit, the tables and report.html", required=True)
+    _horizon(command, "dates to forecast (default: two years, and at least 4)")
+    _labels(command)
+    command.add_argument(
+        "--exclude", metavar="DATES", **_SEVERAL, help="dates to treat as gaps (default: the fit's)"
+    )
+    _input(command, _ONE_SERIES, "Each flag but --end defaults to what the earlier fit used.")
+    add = _work(command)
+    add("--draws", type=_whole(1), metavar="N", help="draws kept from each chain")
+
+
 def _report(command: argparse.ArgumentParser) -> None:
     command.add_argument("fit", type=_path, metavar="FIT", help="a saved fit, or its folder")
     _output(command, "a folder (default: the fit's), or a name ending in .html for the page alone")
     _horizon(command, "dates to forecast (default: two years, and at least 4)")
+    _labels(command)
 
 
 def _backtest(command: argparse.ArgumentParser) -> None:
@@ -87,8 +111,8 @@ def _backtest(command: argparse.ArgumentParser) -> None:
         "--origins", type=_whole(1), default=6, metavar="N", help="forecast origins (default: 6)"
     )
     _input(command, "series that match all these terms; repeat it to add others (default: all)")
-    _model(command, "there are two cycles and a level.")
-    _work(command, cores=False)
+    _model(command, "The default is the paper's.", "there are two cycles and a level.")
+    _work(command)
 
 
 def _output(command: argparse.ArgumentParser, purpose: str, required: bool = False) -> None:
@@ -101,11 +125,16 @@ def _horizon(command: argparse.ArgumentParser, purpose: str, default: int | None
     command.add_argument("--horizon", type=kind, default=default, metavar="H", help=purpose)
 
 
-def _input(command: argparse.ArgumentParser, select: str) -> None:
+def _labels(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--title", metavar="TEXT", help="the report's title, such as 'German GDP'")
+    command.add_argument("--units", metavar="TEXT", help="the series' units, such as '2015 = 100'")
+
+
+def _input(command: argparse.ArgumentParser, select: str, about: str | None = None) -> None:
     command.add_argument(
         "file", metavar="FILE", help="a CSV, spreadsheet or Stata file, as downloaded"
     )
-    add = command.add_argument_group("reading the file").add_argument
+    add = command.add_argument_group("reading the file", about).add_argument
     add("--select", nargs="+", action="append", metavar="TERM", help=select)
     add("--growth", choices=("yoy", "period"), help="turn levels into growth rates")
     add("--start", metavar="DATE", help="the first date to keep, such as 2008 or 2008Q2")
@@ -120,21 +149,35 @@ def _input(command: argparse.ArgumentParser, select: str) -> None:
     add("--frequency", choices=("monthly", "quarterly", "annual"), help="of the values in --column")
 
 
-def _model(command: argparse.ArgumentParser, default: str) -> None:
-    about = f"Without --cycles, --periods or --paper, {default}"
-    add = command.add_argument_group("model", about).add_argument
+def _model(command: argparse.ArgumentParser, which: str, cycles: str) -> None:
+    add = command.add_argument_group("model", which).add_argument
+    add("--model", choices=(PAPER, TREND_CYCLE), help="for regular cycles, or for irregular ones")
     add("--cycles", type=_whole(0), metavar="K", help="the number of cycles")
-    several: dict[str, Any] = {"nargs": "+", "action": "extend"}
-    add("--periods", type=_band, metavar="BAND", **several, help="years for each cycle: 2-6 6-20")
+    add("--periods", type=_band, metavar="BAND", **_SEVERAL, help="years for each cycle: 2-6 6-20")
+    add("--exclude", metavar="DATES", **_SEVERAL, help="dates to treat as gaps: 2020Q2:2021Q2")
+
+    add = command.add_argument_group(
+        "the trend-cycle model", "It has one cycle by default."
+    ).add_argument
+    for flag, purpose in (
+        ("--log", "take logs, for a gap in per cent (default: of a positive level)"),
+        ("--seasonal", "allow for a seasonal pattern (default: if a test finds one)"),
+        ("--robust", "allow for very large shocks and changing volatility (default: yes)"),
+        ("--trending", "a growing trend, or else a slow mean (default: from the data)"),
+    ):
+        add(flag, action=argparse.BooleanOptionalAction, help=purpose)
+    add("--order", type=int, choices=(1, 2), help="2 gives a smoother cycle (default: 2)")
+
+    about = f"Without --cycles, --periods or --paper, {cycles}"
+    add = command.add_argument_group("the paper's model", about).add_argument
     add("--paper", action="store_true", help="the paper's priors, made for Polish GDP growth")
     add(
         "--level",
         action=argparse.BooleanOptionalAction,
         help="a state for persistent movements (default: none with --cycles, --periods or --paper)",
     )
-    add("--trend", type=_whole(0), default=0, metavar="ORDER", help="polynomial trend (default: 0)")
-    add("--ar-order", type=_whole(1), default=1, metavar="P", help="amplitude's lags (default: 1)")
-    add("--exclude", metavar="DATES", **several, help="dates to treat as gaps: 2020Q2:2021Q2")
+    add("--trend", type=_whole(0), metavar="ORDER", help="polynomial trend (default: 0)")
+    add("--ar-order", type=_whole(1), metavar="P", help="amplitude's lags (default: 1)")
     add(
         "--gain-limit",
         type=_gain_limit,
@@ -144,14 +187,11 @@ def _model(command: argparse.ArgumentParser, default: str) -> None:
     )
 
 
-def _work(
-    command: argparse.ArgumentParser, seed: bool = True, cores: bool = True
-) -> Callable[..., Any]:
+def _work(command: argparse.ArgumentParser, seed: bool = True) -> Callable[..., Any]:
     add = command.add_argument_group("sampling").add_argument
     if seed:
         add("--seed", type=_whole(0), metavar="N", help="one seed gives one result")
-    if cores:
-        add("--cores", type=_whole(1), metavar="N", help="processors to use (default: all)")
+    add("--cores", type=_whole(1), metavar="N", help="processors to use (default: all)")
     add("--max-sweeps", type=_whole(1), metavar="N", help="the tempered sampler's budget per chain")
     return add
 

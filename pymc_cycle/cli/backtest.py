@@ -3,16 +3,20 @@
 import warnings
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 import pymc_cycle as pc
-from pymc_cycle.advice import for_commands
+from pymc_cycle.advice import for_commands, message_of
+from pymc_cycle.atomic import replacing
 from pymc_cycle.cli import console
-from pymc_cycle.cli.arguments import reader_options
+from pymc_cycle.cli.arguments import PAPER, reader_options
 from pymc_cycle.cli.console import Exit
 from pymc_cycle.cli.folder import output_folder
-from pymc_cycle.cli.model import model_options
+from pymc_cycle.cli.model import choose, named_kind
+from pymc_cycle.data.series import MIN_OBSERVATIONS, Observations
+from pymc_cycle.data.spans import covered
 
 MODEL, CHECKPOINT = "pymc-cycle", "checkpoint"
 # None is a name that `fit` writes, so the two commands can share a folder.
@@ -20,25 +24,27 @@ TABLES = tuple(
     f"backtest_{name}.csv"
     for name in (
         *("scores", "scores_by_horizon", "scores_by_series"),
-        *("forecasts", "phases", "fits", "failures"),
+        *("forecasts", "phases", "fits", "failures", "real_time", "vintages"),
     )
 )
+HINDSIGHT, PLOT = "backtest_hindsight.csv", "backtest_real_time"
 _LISTED_FAILURES = 3
 
 
 def run(args: Namespace) -> Exit:
-    options = model_options(args)
-    if options["level"] is None:
-        options["level"] = True
+    named_kind(args)  # flags that clash need not wait for the file
     table = pc.read_table(args.file, args.select, **reader_options(args))
     console.tell(f"Read {table.shape[1]} series, {table.index[0]} to {table.index[-1]}.")
+    options = _options(args, table)
 
     # PyMC takes seconds to import, which a mistake in the file's options need not wait for.
     from pymc_cycle.report.tables import write_csv
 
     checkpoint = args.out / CHECKPOINT
+    plots = {name: f"{PLOT}{f'_{i}' * (i > 1)}.png" for i, name in enumerate(table, 1)}
+    names = *TABLES, HINDSIGHT, *plots.values()
     warnings.filterwarnings("ignore", ".* see .failures")  # they are listed below
-    with output_folder(args.out, TABLES, args.overwrite, Path(args.file)):
+    with output_folder(args.out, names, args.overwrite, Path(args.file)):
         if any(checkpoint.glob("*.npz")):
             console.tell(f"Resuming from {checkpoint}.")
         work = f"Fitting at {args.origins} origins. After Ctrl-C, the same command resumes"
@@ -53,14 +59,75 @@ def run(args: Namespace) -> Exit:
                 random_seed=args.seed,
                 max_sweeps=args.max_sweeps,
                 progressbar=console.has_terminal(),
+                cores=args.cores,
             )
+        # Before any table is written, so that after Ctrl-C the same command still resumes.
+        with console.stage("Fitting each whole series, for the view with hindsight"):
+            hindsight = _hindsight(result)
         scores = [result.scores(by).reset_index() for by in (None, "horizon", "series")]
         failures = result.failures.assign(error=result.failures["error"].map(for_commands))
-        tables = *scores, result.forecasts, result.phases, result.fits, failures
-        for name, content in zip(TABLES, tables, strict=True):
+        results = [_with_doubts(x, result) for x in (*scores, result.forecasts, result.phases)]
+        views = [_with_doubts(x, result) for x in (result.real_time, result.vintages, hindsight)]
+        tables = *results, result.fits, failures, *views
+        for name, content in zip((*TABLES, HINDSIGHT), tables, strict=True):
             write_csv(content, args.out / name)
+        for earlier in (*args.out.glob(f"{PLOT}.png"), *args.out.glob(f"{PLOT}_[0-9]*.png")):
+            if args.overwrite:
+                earlier.unlink()
+        for name in set(hindsight["series"]) & set(result.vintages["series"]):
+            _plot(result, name, args.out / plots[name])
     console.show(f"\n{_scores(result.scores())}\n\nTables: {args.out} (seed {result.random_seed})")
     return _verdict(result.fits, failures)
+
+
+def _options(args: Namespace, table: pd.DataFrame) -> dict[str, Any]:
+    # A series too short to fit is the backtest's to report, and has no say in the model.
+    columns = [table[name] for name in table if table[name].count() >= MIN_OBSERVATIONS]
+    choice = choose(args, [Observations(y, covered(y.index, args.exclude)) for y in columns])
+    console.tell_choices(choice.reasons)
+    if choice.kind != PAPER:
+        return {"model": choice.kind} | choice.options
+    return choice.options | {"level": choice.options["level"] is not False}
+
+
+def _hindsight(result: Any) -> pd.DataFrame:
+    """The scores must not be lost for want of it."""
+    try:
+        return result.hindsight
+    except pc.InputError as error:
+        console.tell(f"Warning: no view with hindsight: {for_commands(message_of(error))}")
+        return result.vintages.iloc[:0]
+
+
+def _with_doubts(table: pd.DataFrame, result: Any) -> pd.DataFrame:
+    """A last column with what is held against each row's series, and whether its fits converged."""
+    from pymc_cycle.analysis.sampling_checks import UNCONVERGED
+    from pymc_cycle.report.doubts import plain
+
+    cautions = {task.data.name: plain(task.spec.cautions(), 1) for task in result._whole}
+    pooled = [f"{name}: {text}" for name, texts in cautions.items() for text in texts]
+    fits = result.fits.set_index(["series", "model", "origin"])["converged"].to_dict()
+
+    def doubt(row: dict[str, Any]) -> str:
+        case = row.get("series"), row["model"], row.get("origin")
+        settled = row.get("converged", fits.get(case, not row.get("unconverged")))
+        if row["model"] != MODEL:
+            return "" if settled else "the fit did not converge"
+        found = cautions.get(row["series"], []) if "series" in row else pooled
+        return "; ".join([UNCONVERGED] * (not settled) + found)
+
+    return table.assign(doubt=[doubt(row) for row in table.to_dict("records")])
+
+
+def _plot(result: Any, series: str, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    from pymc_cycle.plots.style import WIDTH, tidy
+
+    figure = Figure((WIDTH, 5.2), layout="constrained")
+    result.plot_real_time(series, ax=[tidy(ax) for ax in figure.subplots(2, sharex=True)])
+    with replacing(path) as temporary:
+        figure.savefig(temporary, dpi=150)
 
 
 def _scores(scores: pd.DataFrame) -> str:

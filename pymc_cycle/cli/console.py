@@ -13,7 +13,7 @@ from typing import Any, TextIO
 
 from pymc_cycle.advice import for_commands, message_of
 from pymc_cycle.errors import ConvergenceWarning, CycleWarning
-from pymc_cycle.report.wording import printable
+from pymc_cycle.report.text import printable
 
 HEARTBEAT_SECONDS = 30.0
 _interrupted = threading.Event()
@@ -37,6 +37,12 @@ def show(text: str) -> None:
 def tell(text: str) -> None:
     """Print news of the work."""
     _write(text, sys.stderr)
+
+
+def tell_choices(reasons: list[str]) -> None:
+    """Print what was decided for the user, each with the flag that overrules it."""
+    if reasons:
+        tell("\n  ".join(["Chosen from the data; the flag in brackets overrules each:", *reasons]))
 
 
 def _write(text: str, stream: TextIO) -> None:

@@ -12,12 +12,12 @@ from pymc_cycle.errors import InputError
 
 @contextmanager
 def output_folder(
-    folder: Path, names: Sequence[str], overwrite: bool, source: Path | None = None
+    folder: Path, names: Sequence[str], overwrite: bool, *sources: Path
 ) -> Iterator[None]:
     """Make sure that ``names`` can be written. New folders that stay empty are removed again."""
     new = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
     try:
-        _prepare(folder, names, overwrite, source)
+        _prepare(folder, names, overwrite, sources)
         yield
     finally:
         for path in new:
@@ -36,7 +36,7 @@ def free_name(folder: Path) -> Path:
     return next(path for path in itertools.chain([folder], later) if not os.path.lexists(path))
 
 
-def _prepare(folder: Path, names: Sequence[str], overwrite: bool, source: Path | None) -> None:
+def _prepare(folder: Path, names: Sequence[str], overwrite: bool, sources: Sequence[Path]) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -49,8 +49,11 @@ def _prepare(folder: Path, names: Sequence[str], overwrite: bool, source: Path |
     for path in (folder / name for name in existing):
         if path.is_dir():
             raise InputError(f"{path} is a folder, where a file must go. Choose another --out.")
-        if source and source.exists() and path.exists() and path.samefile(source):
-            raise InputError(f"The results would replace the input {source}. Choose another --out.")
+        for source in sources:
+            if source.exists() and path.exists() and path.samefile(source):
+                raise InputError(
+                    f"The results would replace the input {source}. Choose another --out."
+                )
     if existing and not overwrite:
         more = f" and {len(existing) - 3} more results" if len(existing) > 4 else ""
         listed = ", ".join(existing[:3] if more else existing)

@@ -1,29 +1,43 @@
 """Writing the results of a fit into a folder, and saying what they are."""
 
+import shlex
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from pymc_cycle.advice import Option
+from pymc_cycle.analysis.residual_checks import date_spans
 from pymc_cycle.atomic import replacing
 from pymc_cycle.cli import console
+from pymc_cycle.cli.arguments import PAPER, TREND_CYCLE
 from pymc_cycle.cli.console import Exit
 from pymc_cycle.cli.folder import free_name, taken
+from pymc_cycle.evaluation.selection import Selection
 from pymc_cycle.fit.results import CycleFit
-from pymc_cycle.report.contents import Contents
+from pymc_cycle.report.about import About
+from pymc_cycle.report.contents import Contents, gather
+from pymc_cycle.report.figures import FIGURES, write_figures
 from pymc_cycle.report.page import write_page
 from pymc_cycle.report.reading import read
-from pymc_cycle.report.tables import SELECTION, TABLES, fit_tables, write_csv
+from pymc_cycle.report.tables import CHANGES, SELECTION, TABLES, fit_tables, write_csv
 
 FIT, PAGE, READING = "fit.nc", "report.html", "reading.txt"
-REPORT_FILES = (PAGE, READING, *TABLES)
-FIT_FILES = (FIT, *REPORT_FILES, SELECTION)
+REPORT_FILES = (PAGE, READING, *TABLES, *FIGURES)
+FIT_FILES = (FIT, *REPORT_FILES, SELECTION, CHANGES)
 
 
-def save(fit: CycleFit, folder: Path, names: Sequence[str], overwrite: bool) -> Path:
+def fit_file(path: Path) -> Path:
+    """A saved fit, named by its file or its folder."""
+    return path / FIT if path.is_dir() else path
+
+
+def save(fit: CycleFit, about: About, folder: Path, names: Sequence[str], overwrite: bool) -> Path:
     """Save the fit before anything else can go wrong, and return the folder that holds it."""
     if not overwrite and taken(folder, names):
         folder, wanted = free_name(folder.resolve()), folder
         console.tell(f"Warning: other results appeared in {wanted}, so these go to {folder}.")
     folder.mkdir(parents=True, exist_ok=True)
+    about.keep_with(fit)
     fit.save(folder / FIT, overwrite=overwrite)
     # Tables of an earlier fit must not stay beside this one.
     remove(folder, [name for name in names if name != FIT])
@@ -35,8 +49,30 @@ def remove(folder: Path, names: Sequence[str]) -> None:
         (folder / name).unlink(missing_ok=True)
 
 
+def analyse(
+    fit: CycleFit,
+    about: About,
+    folder: Path,
+    horizon: int | None,
+    selection: Selection | None = None,
+) -> Contents:
+    """The contents of a report, with the command to try if the paper's model finds no cycle."""
+    contents, data = gather(fit, horizon, selection, about), fit.model.spec.data
+    if fit.model.spec.kind != PAPER:
+        return contents
+    flags = {name: value for name, value in about.reader.items() if name != "growth"}
+    if data.excluded.any():
+        flags["exclude"] = date_spans(data.index, data.excluded.nonzero()[0].tolist())
+    flags |= {"model": TREND_CYCLE, "out": str(folder / TREND_CYCLE)}
+    words = ["pymc-cycle", "fit", about.file or "FILE"]
+    for name, value in flags.items():
+        values = [] if isinstance(value, bool) else value if isinstance(value, list) else [value]
+        words += [Option(name, value is not False).command, *map(str, values)]
+    return replace(contents, next_command=shlex.join(words))
+
+
 def write_report(contents: Contents, folder: Path) -> None:
-    """Write the tables, the reading and the page."""
+    """Write the tables, the reading, the page and the figures."""
     reading, tables = read(contents), fit_tables(contents)
     for name, table in tables.items():
         write_csv(table, folder / name)
@@ -44,6 +80,8 @@ def write_report(contents: Contents, folder: Path) -> None:
     with replacing(folder / READING) as temporary:
         temporary.write_text(f"{reading}\n", encoding="utf-8", errors="replace")
     write_page(contents, reading, folder / PAGE)
+    drawn = write_figures(contents, folder)
+    remove(folder, [name for name in FIGURES if name not in drawn])
 
 
 def conclude(contents: Contents, page: Path) -> Exit:

@@ -2,26 +2,27 @@
 
 from argparse import Namespace
 
-from pymc_cycle.cli import console, publishing
+from pymc_cycle.cli import console, publishing, source
 from pymc_cycle.cli.console import Exit
 from pymc_cycle.cli.folder import output_folder
 from pymc_cycle.fit.loading import load
-from pymc_cycle.report.contents import gather
+from pymc_cycle.report.about import About
 from pymc_cycle.report.page import write_page
 from pymc_cycle.report.reading import read
 
 
 def run(args: Namespace) -> Exit:
-    source = args.fit / publishing.FIT if args.fit.is_dir() else args.fit
-    fit, out = load(source), args.out or source.parent
+    saved = publishing.fit_file(args.fit)
+    fit, out = load(saved), args.out or saved.parent
     page_alone = out.suffix.lower() in (".html", ".htm") and not out.is_dir()
     page = out if page_alone else out / publishing.PAGE
     names = (page.name,) if page_alone else publishing.REPORT_FILES
     with (
-        output_folder(page.parent, names, args.overwrite, source),
+        output_folder(page.parent, names, args.overwrite, saved),
         console.stage("Writing the report"),
     ):
-        contents = gather(fit, args.horizon)
+        about = source.labelled(About.of(fit), args)
+        contents = publishing.analyse(fit, about, saved.parent, args.horizon)
         if page_alone:
             write_page(contents, read(contents), page)
         else:

@@ -7,12 +7,17 @@ import numpy as np
 import pandas as pd
 
 from pymc_cycle.analysis.bands import Label
+from pymc_cycle.analysis.clock import ELLIPSES
 from pymc_cycle.analysis.components import TOTAL, median_periods, require_cycles
 from pymc_cycle.analysis.posterior import Posterior
 from pymc_cycle.checks import whole_number
 from pymc_cycle.errors import InputError
+from pymc_cycle.models.contract import Specification
+from pymc_cycle.models.paths import TREND
 
 _GRID_DATES = 12
+# A trail may stretch the clock's frame this many times, and stops at a date that lies farther out.
+_STRETCH = 2.5
 
 
 def cycle_titles(posterior: Posterior, cycle: Label | None) -> dict[Label, str]:
@@ -25,12 +30,27 @@ def component_titles(posterior: Posterior, cycle: Label | None) -> dict[Label, s
     spec, parts = posterior.spec, posterior.paths.parts
     titles = _titles(posterior)
     titles |= {
-        name: spec.titles.get(name, name.capitalize())
+        name: spec.titles.get(name, name.capitalize()) + ", %" * (spec.logged and name != TREND)
         for name in (*spec.titles, *parts)
         if name in parts
     }
     constant = [name for name, path in parts.items() if not np.ptp(path[0]) and len(titles) > 1]
     return _choose(titles, cycle, hidden=[TOTAL] * (spec.cycles == 1) + constant)
+
+
+def components_to_draw(posterior: Posterior, table: pd.DataFrame) -> pd.DataFrame:
+    """The table of components, with a logged trend back in the units of the data."""
+    if posterior.spec.logged and TREND in table:
+        table = table.copy()
+        table[TREND] = np.exp(table[TREND] / 100)
+    return table
+
+
+def gap_title(spec: Specification) -> str:
+    """What the sum of the cycles is called."""
+    if spec.has_trend:
+        return "Gap, % of trend" if spec.logged else "Gap from the trend"
+    return ("Sum of the cycles" if spec.cycles > 1 else "Cycle") + ", %" * spec.logged
 
 
 def series_or_cycle(posterior: Posterior, cycle: Label | None) -> tuple[Label, str]:
@@ -44,8 +64,29 @@ def trail(
 ) -> pd.DataFrame:
     """The rows of one cycle's clock that lead up to position ``end``."""
     if window is None:
-        window = round(0.75 * _length(posterior, cycle)) + 1
-    return clock[cycle].iloc[max(end + 1 - whole_number("window", window, 1), 0) : end + 1]
+        first = trail_starts(posterior, clock, cycle)[end]
+    else:
+        first = max(end + 1 - whole_number("window", window, 1), 0)
+    return clock[cycle].iloc[first : end + 1]
+
+
+def trail_starts(posterior: Posterior, clock: pd.DataFrame, cycle: Label) -> list[int]:
+    """Where each date's trail begins: 3/4 of a period back, or after a shock that dwarfs it."""
+    distance = clock[cycle][["change", "value"]].abs().to_numpy()
+    limits = _STRETCH * np.maximum(ellipse_reach(clock[cycle]), np.quantile(distance, 0.75, axis=0))
+    longest, starts = round(0.75 * _length(posterior, cycle)), []
+    for end, limit in enumerate(limits):
+        first = max(end - longest, 0)
+        far = np.flatnonzero((distance[first:end] > limit).any(axis=1))
+        starts.append(first + int(far[-1]) + 1 if len(far) else first)
+    return starts
+
+
+def ellipse_reach(track: pd.DataFrame) -> np.ndarray:
+    """How far from zero each date's largest ellipse goes, as (date, change or value)."""
+    radius = track[[f"radius_{max(ELLIPSES)}"]].to_numpy()
+    spread = np.sqrt(track[["var_change", "var_value"]].to_numpy())
+    return track[["change", "value"]].abs().to_numpy() + radius * spread
 
 
 def grid_positions(posterior: Posterior, cycle: Label, dates: Sequence[Any] | None) -> list[int]:
@@ -79,12 +120,17 @@ def _length(posterior: Posterior, cycle: Label) -> float:
 
 
 def _titles(posterior: Posterior) -> dict[Label, str]:
-    data = posterior.spec.data
+    spec, data = posterior.spec, posterior.spec.data
+    lengths = [
+        f"({period / data.per_year:.1f} {data.unit})" for period in median_periods(posterior)
+    ]
+    if spec.cycles == 1:
+        title = gap_title(spec) if spec.has_trend else f"{gap_title(spec)} {lengths[0]}"
+        return {1: title, TOTAL: title}
     titles: dict[Label, str] = {
-        j: f"Cycle {j} ({period / data.per_year:.1f} {data.unit})"
-        for j, period in enumerate(median_periods(posterior), 1)
+        j: f"Cycle {j}{', %' * spec.logged} {length}" for j, length in enumerate(lengths, 1)
     }
-    return titles | {TOTAL: "Sum of the cycles"} if titles else {}
+    return titles | {TOTAL: gap_title(spec)} if titles else {}
 
 
 def _choose(titles: dict[Label, str], cycle: Label | None, hidden: list[str]) -> dict[Label, str]:

@@ -8,7 +8,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from pymc_cycle.analysis import clock, components, dependence, prediction, turning_points
+from pymc_cycle.analysis import (
+    clock,
+    components,
+    dependence,
+    prediction,
+    recessions,
+    turning_points,
+)
 from pymc_cycle.analysis.bands import Label
 from pymc_cycle.analysis.posterior import Posterior
 from pymc_cycle.checks import RandomSeed
@@ -53,12 +60,12 @@ class FitPlots(ABC):
         return dependence_plots.plot_series(data, acf, power, peaks, ax)
 
     def plot_states(self, *, prob: float = 0.95, ax: Any = None) -> np.ndarray:
-        """Plot the paths of the amplitude and the phase shift.
+        """Plot the model's states, such as the amplitude and the phase.
 
         Parameters
         ----------
         prob : float, default 0.95
-        ax : two Axes, optional
+        ax : one Axes for each state, optional
 
         Returns
         -------
@@ -71,12 +78,14 @@ class FitPlots(ABC):
     def plot_components(
         self, cycle: Label | None = None, *, prob: float = 0.95, ax: Any = None
     ) -> Any:
-        """Plot each cycle, their sum, the level, and the trend unless it is constant.
+        """Plot each cycle, their sum, and each other part that is not constant.
+
+        If the model took logarithms, the trend is in the data's units and the rest in per cent.
 
         Parameters
         ----------
-        cycle : int or {"total", "trend", "level"}, optional
-            The one component to draw.
+        cycle : int or str, optional
+            The one component to draw, such as 1, "total" or "trend".
         prob : float, default 0.95
         ax : Axes or one for each panel, optional
 
@@ -85,8 +94,35 @@ class FitPlots(ABC):
         Axes if ``cycle`` is given, and otherwise an array of Axes
         """
         titles = choices.component_titles(self._posterior, cycle)
-        axes = paths.plot_bands(components.components(self._posterior, prob), titles, prob, ax)
+        table = components.components(self._posterior, prob)
+        axes = paths.plot_bands(
+            choices.components_to_draw(self._posterior, table), titles, prob, ax
+        )
         return axes if cycle is None else axes[0]
+
+    def plot_gap(
+        self, *, prob: float = 0.95, random_seed: RandomSeed = None, ax: Any = None
+    ) -> Axes:
+        """Plot the sum of the cycles, which in a trending series is the gap, with its interval.
+
+        In a trending series, dates that are more likely than not in a recession are shaded.
+
+        Parameters
+        ----------
+        prob : float, default 0.95
+        random_seed : int or numpy.random.Generator, optional
+            As in `recession_probabilities`.
+        ax : Axes, optional
+
+        Returns
+        -------
+        Axes
+        """
+        posterior, spec = self._posterior, self._posterior.spec
+        components.require_cycles(posterior, "gap")
+        gap, rng = components.components(posterior, prob)[components.TOTAL], self._rng(random_seed)
+        chances = recessions.probabilities(posterior, 0, rng) if spec.has_trend else None
+        return paths.plot_gap(gap, chances, choices.gap_title(spec), prob, ax)
 
     def plot_clock(
         self,
@@ -105,7 +141,8 @@ class FitPlots(ABC):
         date : optional
             The date to show; by default the last.
         window : int, optional
-            Number of dates in the trail; by default three quarters of a period.
+            Number of dates in the trail; by default three quarters of a period, or those since a
+            shock that would set the whole scale.
         ax : Axes or one for each panel, optional
 
         Returns
@@ -135,7 +172,7 @@ class FitPlots(ABC):
         dates : sequence, optional
             By default 12 evenly spaced dates that span about the last period.
         window : int, optional
-            Number of dates in each trail; by default three quarters of a period.
+            As in `plot_clock`.
         ax : one Axes for each date, optional
 
         Returns

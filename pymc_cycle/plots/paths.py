@@ -31,6 +31,27 @@ def plot_bands(
     return axes
 
 
+def plot_gap(
+    gap: pd.DataFrame, recession: pd.Series | None, title: str, prob: float, ax: Any
+) -> Axes:
+    """The gap in its interval, over the dates where the chance of ``recession`` passes a half."""
+    (panel,) = style.panels(ax, 1, (style.WIDTH, 3))
+    style.band(panel, gap, prob, "Median")
+    if recession is not None:
+        likely = np.pad(recession.to_numpy() > 0.5, 1)
+        spans = style.edges(gap.index)[np.flatnonzero(np.diff(likely))].reshape(-1, 2)
+        for i, (first, last) in enumerate(spans):
+            name = "_" if i else "Recession"
+            panel.axvspan(first, last, color=style.SHADE, linewidth=0, zorder=0, label=name)
+    end = style.positions(gap.index)[-1], gap["median"].iloc[-1]
+    panel.plot(*end, "o", color=style.MODEL, markersize=5, zorder=4, clip_on=False)
+    style.zero_line(panel)
+    style.time_axis(panel, gap.index)
+    style.label(panel, title)
+    style.legend(panel)
+    return panel
+
+
 def plot_turning_points(
     turns: TurningPoints, components: pd.DataFrame, titles: Titles, prob: float, ax: Any
 ) -> np.ndarray:

@@ -15,6 +15,7 @@ from pymc_cycle.analysis.bands import Label
 from pymc_cycle.errors import InputError
 
 MODEL, DATA, GUIDE, ACCENT = "#1f5fa8", "#222222", "#8c8c8c", "#c0392b"
+SHADE = "#dcdcdc"
 PHASE_COLOURS = {
     "expansion": "#3f9b62",
     "downturn": "#f0953a",

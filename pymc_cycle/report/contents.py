@@ -1,6 +1,7 @@
 """What the reading, the tables and the page are all made from, computed once."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
@@ -9,40 +10,93 @@ from pymc_cycle.analysis.components import TOTAL
 from pymc_cycle.analysis.turning_points import TurningPoints
 from pymc_cycle.evaluation.selection import Selection
 from pymc_cycle.fit.results import CycleFit, Forecast
+from pymc_cycle.models.contract import Specification
 from pymc_cycle.models.findings import Diagnosis
+from pymc_cycle.report.about import About
+from pymc_cycle.report.numbers import Scale, gap_scale, value_scale
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Contents:
-    """A fit's results. Without cycles there are no turns, and with regressors no forecast."""
+    """A fit's results. What does not apply is None or empty.
+
+    Phases and turns need a cycle, growth and recessions a trend, and a forecast no regressors.
+    """
 
     fit: CycleFit
+    about: About
     selection: Selection | None
     diagnosis: Diagnosis
     summary: pd.DataFrame
+    components: pd.DataFrame
+    phases: pd.DataFrame | None
     turns: TurningPoints | None
     forecast: Forecast | None
+    growth: dict[str, Forecast]  # by the kind of growth, from date to date and then by year
+    recession: pd.Series | None  # the probability at each date of the sample
+    recessions: pd.DataFrame | None
+    next_command: str = ""  # what to try if there is no cycle
+
+    @property
+    def spec(self) -> Specification:
+        return self.fit.model.spec
+
+    @property
+    def subject(self) -> str:
+        """What the sum of the cycles is called."""
+        if self.spec.has_trend:
+            return "gap"
+        return "sum of the cycles" if self.spec.cycles > 1 else "cycle"
 
     @property
     def titles(self) -> dict[Label, str]:
-        """The name of each cycle, and of their sum if there are several."""
-        cycles = self.fit.model.spec.cycles
+        """The name of each cycle, and then of their sum if there are several."""
+        cycles, whole = self.spec.cycles, self.subject.capitalize()
+        if cycles < 2:
+            return {1: whole} if cycles else {}
         titles: dict[Label, str] = {j: f"Cycle {j}" for j in range(1, cycles + 1)}
-        return titles | {TOTAL: "Sum of the cycles"} if cycles > 1 else titles
+        return titles | {TOTAL: whole}
+
+    @cached_property
+    def value(self) -> Scale:
+        return value_scale(self.spec, self.about.units)
+
+    @cached_property
+    def gap(self) -> Scale:
+        return gap_scale(self.spec, self.about.units)
 
 
 def gather(
-    fit: CycleFit, horizon: int | None = None, selection: Selection | None = None
+    fit: CycleFit,
+    horizon: int | None = None,
+    selection: Selection | None = None,
+    about: About | None = None,
 ) -> Contents:
     """Analyse a fit. By default the forecast covers two years, and at least four dates."""
-    spec = fit.model.spec
-    if horizon is None:
-        horizon = max(2 * spec.data.year, 4)
+    spec, components = fit.model.spec, fit.components()
+    usual = max(2 * spec.data.year, 4)
+    can_forecast = not spec.regressors.shape[1]
+    kinds = _kinds_of_growth(spec, components) if can_forecast else []
     return Contents(
-        fit,
-        selection,
-        fit.diagnose(),
-        fit.summary(),
-        fit.turning_points() if spec.cycles else None,
-        None if spec.regressors.shape[1] else fit.forecast(horizon),
+        fit=fit,
+        about=about or About.of(fit),
+        selection=selection,
+        diagnosis=fit.diagnose(),
+        summary=fit.summary(),
+        components=components,
+        phases=fit.phase_probabilities() if spec.cycles else None,
+        turns=fit.turning_points() if spec.cycles else None,
+        forecast=fit.forecast(horizon or usual) if can_forecast else None,
+        growth={kind: fit.forecast(max(horizon or 0, usual), growth=kind) for kind in kinds},
+        recession=fit.recession_probabilities() if spec.has_trend else None,
+        recessions=fit.recessions() if spec.has_trend else None,
     )
+
+
+def _kinds_of_growth(spec: Specification, components: pd.DataFrame) -> list[str]:
+    data = spec.data
+    if not spec.has_trend or data.series.min() <= 0:
+        return []
+    # The change from one date to the next would mostly show the season.
+    near = "yoy" if "seasonal" in components else "period"
+    return [near, "annual"] if data.per_year > 1 and data.n >= 3 * data.per_year else [near]

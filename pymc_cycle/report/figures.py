@@ -2,7 +2,10 @@
 
 import base64
 import io
-from collections.abc import Callable
+import textwrap
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -13,24 +16,33 @@ import numpy as np
 from matplotlib.dates import AutoDateLocator
 from matplotlib.figure import Figure
 
+from pymc_cycle.analysis.components import TOTAL
+from pymc_cycle.analysis.sampling_checks import UNCONVERGED
+from pymc_cycle.analysis.units import GROWTH
 from pymc_cycle.atomic import replacing
-from pymc_cycle.fit.choices import component_titles
+from pymc_cycle.fit import choices
 from pymc_cycle.fit.results import CycleFit
-from pymc_cycle.plots import style
+from pymc_cycle.models.paths import TREND
+from pymc_cycle.plots import paths, style
+from pymc_cycle.report import doubts
 from pymc_cycle.report.contents import Contents
+from pymc_cycle.report.text import printable, sentence
 
-# The paper's figures. Each is drawn by the fit's method plot_<name>.
-PAPER_FIGURES = tuple(
+# All that `write_figures` can write.
+FIGURES = tuple(
     f"{name}.png"
     for name in (
-        *("series", "states", "components", "clock", "clock_grid", "phases"),
-        *("posterior", "pairs"),
+        *("gap", "components", "clock", "phases", "turning_points"),
+        *("forecast", "growth", "residuals"),
     )
 )
+# The rest of the paper's figures. Each is drawn by the fit's method plot_<name>.
+PAPER_FIGURES = ("series.png", "states.png", "clock_grid.png", "posterior.png", "pairs.png")
 # In inches. A phone gets a figure of its own, as the wide one would shrink past reading.
 _WIDE, _NARROW = 9.2, 4.2
 # The browser sets the text in its own font, and one fit always gives the same bytes.
 _SVG: Any = {"svg.fonttype": "none", "svg.hashsalt": "pymc-cycle"}
+_PROB = 0.95
 
 
 @dataclass(frozen=True)
@@ -39,6 +51,73 @@ class Picture:
 
     wide: str
     narrow: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Plan:
+    """How to draw a figure: its panels share a date axis and a legend if it is ``dated``."""
+
+    draw: Callable[[np.ndarray], object]
+    height: float
+    rows: int = 1
+    columns: int = 1
+    dated: bool = True
+
+    def figure(self, width: float) -> Figure:
+        figure = Figure((width, self.rows * self.height + 0.5), layout="constrained")
+        grid = figure.subplots(self.rows, self.columns, sharex=self.dated, squeeze=False)
+        self.draw(grid.ravel())
+        for panel in grid.flat:
+            style.tidy(panel)
+            if legend := panel.get_legend():
+                legend.remove()
+        return figure
+
+    def resize(self, figure: Figure, width: float) -> None:
+        figure.set_figwidth(width)
+        figure.legends.clear()
+        keys: dict[str, Any] = {}
+        for panel in figure.axes:
+            handles, labels = panel.get_legend_handles_labels()
+            keys |= dict(zip(labels, handles, strict=True))
+            if isinstance(locator := panel.xaxis.get_major_locator(), AutoDateLocator):
+                locator.maxticks = dict.fromkeys(locator.maxticks, max(round(1.4 * width), 7))
+        if keys and self.dated:
+            place: dict[str, Any] = {"loc": "outside lower center", "frameon": False}
+            columns = 6 if width > _NARROW else 3
+            figure.legend(keys.values(), keys, fontsize="small", ncols=columns, **place)
+
+
+def pictures(contents: Contents) -> dict[str, Picture]:
+    """The page's figures, by name."""
+    drawn = {}
+    for name, plan in _plans(contents).items():
+        figure = plan.figure(_WIDE)
+        drawn[name] = Picture(_data_url(plan, figure, _WIDE), _data_url(plan, figure, _NARROW))
+    return drawn
+
+
+def write_figures(contents: Contents, folder: Path) -> list[str]:
+    """Write those of `FIGURES` that apply, each under the title and the gravest doubts."""
+    plans, spec = _plans(contents), contents.spec
+    if count := len(contents.titles):
+        clock = partial(_with_axes, contents.fit.plot_clock)
+        plans["clock"] = _Plan(
+            draw=clock, height=4.2 if count == 1 else 3, columns=count, dated=False
+        )
+    unsettled = [] if contents.diagnosis.converged else [UNCONVERGED]
+    caveats = map(sentence, [*unsettled, *doubts.grave(contents.diagnosis, spec.cycles)])
+    texts = printable(contents.about.title), " ".join(caveats)
+    for name, plan in plans.items():
+        width = 5 if name == "clock" and count == 1 else _WIDE
+        lines = [line for text in texts for line in textwrap.wrap(text, int(10 * width))[:4]]
+        figure = plan.figure(width)
+        plan.resize(figure, width)
+        figure.set_figheight(figure.get_figheight() + 0.2 * len(lines))
+        figure.suptitle("\n".join(lines), x=0.01, ha="left", fontsize=11, parse_math=False)
+        with replacing(folder / f"{name}.png") as temporary, _any_script():
+            figure.savefig(temporary, dpi=150)
+    return [f"{name}.png" for name in plans]
 
 
 def write_paper_figures(fit: CycleFit, folder: Path) -> None:
@@ -52,58 +131,77 @@ def write_paper_figures(fit: CycleFit, folder: Path) -> None:
             plt.close(figure)
 
 
-def pictures(contents: Contents) -> dict[str, Picture]:
-    """The page's figures, by section."""
-    fit, cycles = contents.fit, len(contents.titles)
-    parts = list(component_titles(fit._posterior, None))
-    drawn = {"components": _picture(partial(_components, fit, parts), 1 + len(parts), 1.55)}
-    if cycles:
-        drawn["phases"] = _picture(lambda ax: fit.plot_phases(ax=ax), cycles, 1.45)
-        drawn["turns"] = _picture(lambda ax: fit.plot_turning_points(ax=ax), 2 * cycles, 1.2)
+def _plans(contents: Contents) -> dict[str, _Plan]:
+    fit, count, plans = contents.fit, len(contents.titles), {}
+    parts = dict(choices.component_titles(fit._posterior, None))
+    if contents.spec.has_trend:  # it is drawn through the series
+        parts.pop(TREND, None)
+    rows = 1 + len(parts) + ("growth" in fit._posterior.paths.states)
+    plans["components"] = _Plan(draw=partial(_components, contents, parts), rows=rows, height=1.6)
+    if contents.turns is not None:
+        titles = choices.cycle_titles(fit._posterior, None)
+        turns = partial(
+            paths.plot_turning_points, contents.turns, contents.components, titles, _PROB
+        )
+        plans["gap"] = _Plan(draw=partial(_gap, contents), height=2.7)
+        plans["phases"] = _Plan(draw=partial(_with_axes, fit.plot_phases), rows=count, height=1.45)
+        plans["turning_points"] = _Plan(
+            draw=turns, rows=2 * count, height=1.2 if count > 1 else 1.6
+        )
     # The page names the series; in a figure a long name would run off the edge.
-    if (forecast := contents.forecast) is not None:
-        drawn["forecast"] = _picture(lambda ax: style.label(forecast.plot(ax=ax)), 1, 2.9)
-    drawn["residuals"] = _picture(lambda ax: fit.plot_residuals(ax=ax), 3, 1.8, dated=False)
-    return drawn
+    if contents.forecast is not None:
+        title = _short(contents.about.units)
+        plans["forecast"] = _Plan(draw=partial(_fan, contents.forecast, title), height=2.7)
+    if contents.growth:
+        kind, ahead = next(iter(contents.growth.items()))
+        plans["growth"] = _Plan(draw=partial(_fan, ahead, GROWTH[kind]), height=2.7)
+    residuals = partial(_with_axes, fit.plot_residuals)
+    return plans | {"residuals": _Plan(draw=residuals, rows=3, height=1.8, dated=False)}
 
 
-def _components(fit: CycleFit, parts: list, axes: np.ndarray) -> None:
-    data = fit.model.spec.data
-    style.observed(axes[0], data.series, data.values)
-    style.time_axis(axes[0], data.index)
-    style.label(axes[0], "The series")
-    for part, panel in zip(parts, axes[1:], strict=True):
-        fit.plot_components(part, ax=panel)
+def _with_axes(plot: Callable, axes: np.ndarray) -> None:
+    plot(ax=axes)
 
 
-def _picture(
-    draw: Callable[[np.ndarray], object], rows: int, height: float, dated: bool = True
-) -> Picture:
-    figure = Figure((_WIDE, rows * height + 0.5), layout="constrained")
-    axes = figure.subplots(rows, sharex=dated, squeeze=False)[:, 0]
-    draw(axes)
-    keys: dict[str, Any] = {}
-    for panel in axes:
-        style.tidy(panel)
-        handles, labels = panel.get_legend_handles_labels()
-        keys |= dict(zip(labels, handles, strict=True))
-        if legend := panel.get_legend():
-            legend.remove()
-    if not dated:
-        keys = {}
-    return Picture(_data_url(figure, _WIDE, keys, 6), _data_url(figure, _NARROW, keys, 2))
+def _fan(forecast: Any, title: str, axes: np.ndarray) -> None:
+    style.label(forecast.plot(ax=axes), title)
 
 
-def _data_url(figure: Figure, width: float, keys: dict[str, Any], columns: int) -> str:
-    figure.set_figwidth(width)
-    figure.legends.clear()
-    for panel in figure.axes:
-        if isinstance(locator := panel.xaxis.get_major_locator(), AutoDateLocator):
-            locator.maxticks = dict.fromkeys(locator.maxticks, max(round(1.4 * width), 7))
-    if keys:
-        place: dict[str, Any] = {"loc": "outside lower center", "ncols": columns, "frameon": False}
-        figure.legend(keys.values(), keys, fontsize="small", **place)
+def _short(units: str) -> str:
+    return textwrap.shorten(printable(units), 48, placeholder="…")
+
+
+def _gap(contents: Contents, axes: np.ndarray) -> None:
+    units = "" if contents.spec.logged else _short(contents.gap.units)
+    title = ", ".join(filter(None, [choices.gap_title(contents.spec), units]))
+    paths.plot_gap(contents.components[TOTAL], contents.recession, title, _PROB, axes)
+
+
+def _components(contents: Contents, parts: dict, axes: np.ndarray) -> None:
+    fit, spec, data, top = contents.fit, contents.spec, contents.spec.data, axes[0]
+    table = choices.components_to_draw(fit._posterior, contents.components)
+    style.observed(top, data.series, data.values)
+    if spec.has_trend:
+        style.band(top, table[TREND], _PROB)
+    style.time_axis(top, data.index)
+    style.label(top, "The series and its trend" if spec.has_trend else "The series")
+    if parts:
+        paths.plot_bands(table, parts, _PROB, axes[1 : 1 + len(parts)])
+    if len(axes) > 1 + len(parts):
+        paths.plot_bands(fit.states(), {"growth": spec.titles["growth"]}, _PROB, axes[-1])
+
+
+def _data_url(plan: _Plan, figure: Figure, width: float) -> str:
+    plan.resize(figure, width)
     svg = io.BytesIO()
-    with plt.rc_context(_SVG):
+    with plt.rc_context(_SVG), _any_script():
         figure.savefig(svg, format="svg", metadata={"Date": None}, transparent=True)
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+
+
+@contextmanager
+def _any_script() -> Iterator[None]:
+    """A title in a script that matplotlib's font lacks is not worth a warning for each letter."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        yield

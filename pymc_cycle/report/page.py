@@ -1,20 +1,23 @@
 """The report: one HTML page that holds all it needs."""
 
+import datetime
+import re
 from pathlib import Path
-from typing import Any
 
 import jinja2
-import numpy as np
 
 from pymc_cycle import __version__
-from pymc_cycle.advice import percent, pieces
-from pymc_cycle.analysis.clock import ELLIPSES, PHASES
+from pymc_cycle.advice import Option, percent, pieces
+from pymc_cycle.analysis.residual_checks import date_spans
 from pymc_cycle.atomic import replacing
 from pymc_cycle.plots.style import PHASE_COLOURS
+from pymc_cycle.report.clock import clock_data
 from pymc_cycle.report.contents import Contents
+from pymc_cycle.report.cycles import MEANINGS
 from pymc_cycle.report.figures import pictures
-from pymc_cycle.report.reading import MEANINGS, Reading
-from pymc_cycle.report.wording import number
+from pymc_cycle.report.numbers import GROWTH, Scale
+from pymc_cycle.report.reading import Reading
+from pymc_cycle.report.text import sentence
 from pymc_cycle.sampling.convergence import MAX_RHAT, MIN_CHAINS, MIN_ESS
 
 
@@ -27,48 +30,52 @@ def write_page(contents: Contents, reading: Reading, path: Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": number, "percent": percent, "pieces": pieces}
+    environment.filters |= {"percent": percent, "pieces": pieces, "sentence": sentence}
+    environment.filters["minus"] = _with_minus_signs
+    today = datetime.date.today().isoformat()
     html = environment.get_template("page.html").render(
-        **vars(contents),
+        **{name: getattr(contents, name) for name in ("spec", "titles", "value", "gap")}
+        | vars(contents),
         reading=reading,
-        spec=contents.fit.model.spec,
-        titles=contents.titles,
         pictures=pictures(contents),
-        clock=clock_data(contents) if contents.titles else None,
+        clock=clock_data(contents),
+        source=_source(contents, today),
         colours=PHASE_COLOURS,
         meanings=MEANINGS,
-        parameters={p.name: p.label for p in contents.fit.model.spec.parameters},
+        rate=GROWTH,
+        tenths=Scale(),
+        scale_for=Scale.to_show,
+        parameters={p.name: p.label for p in contents.spec.parameters},
         limits={"r_hat": MAX_RHAT, "ess": MIN_ESS, "chains": MIN_CHAINS},
+        file=Path(contents.about.file).name,
+        today=today,
         version=__version__,
     )
     with replacing(path) as temporary:
         temporary.write_text(html, encoding="utf-8", errors="replace")
 
 
-def clock_data(contents: Contents) -> dict[str, Any]:
-    """What the page's script draws: each cycle's place, ellipses and phases at each date."""
-    fit, data = contents.fit, contents.fit.model.spec.data
-    table, phases, cycles = fit.clock(), fit.phase_probabilities(), []
-    for label in contents.titles:
-        track = table[label]
-        centre = track[["change", "value"]].to_numpy()
-        covariance = track[["var_change", "covariance", "covariance", "var_value"]].to_numpy()
-        variances, axes = np.linalg.eigh(covariance.reshape(-1, 2, 2))
-        # This matrix takes the unit circle to the ellipse of radius 1.
-        shape = axes * np.sqrt(variances.clip(0))[:, None]
-        radii = track[[f"radius_{share}" for share in ELLIPSES]].to_numpy()
-        # One frame for all dates, so that sizes compare as the slider moves.
-        extent = (np.abs(centre) + radii[:, -1:] * np.linalg.norm(shape, axis=2)).max(axis=0)
-        reach = 1.04 * np.where(extent > 0, extent, 1)
-        period = contents.summary["median"][f"period[{1 if isinstance(label, str) else label}]"]
-        cycles.append(
-            {
-                "reach": [number(side) for side in reach],
-                "trail": round(0.75 * period * data.per_year),
-                "centre": (centre / reach).round(4).tolist(),
-                "shape": (shape / reach[:, None]).reshape(-1, 4, order="F").round(4).tolist(),
-                "radii": radii.round(3).tolist(),
-                "phases": phases[label][list(PHASES)].map(percent).to_numpy().tolist(),
-            }
-        )
-    return {"dates": [str(date) for date in data.index], "phases": PHASES, "cycles": cycles}
+def _with_minus_signs(text: str) -> str:
+    return re.sub(r"(?<![\w%)])-(?=\d)", "−", text)
+
+
+def _source(contents: Contents, today: str) -> dict[str, str]:
+    """All that is needed to trace the report, by heading."""
+    about, spec, data, run = contents.about, contents.spec, contents.spec.data, contents.fit.run
+    flags = (Option(name, value).command for name, value in about.reader.items())
+    excluded = data.excluded.nonzero()[0].tolist()
+    bands = [f"{low:.3g} to {high:.3g} {data.unit}" for low, high in spec.periods]
+    sweeps = f", {run.sweeps:,} sweeps a chain" if run.sweeps else ""
+    rows = {
+        "File": Path(about.file).name or "not recorded",
+        "Series": data.name,
+        "Read with": " ".join(flags),
+        "Sample": f"{data.index[0]} to {data.index[-1]}",
+        "Excluded dates": ", ".join(date_spans(data.index, excluded)) if excluded else "none",
+        "Model": spec.explain(),
+        "Range for each cycle": "; ".join(bands),
+        "Sampler": f"{run.sampler}{sweeps}, seed {run.random_seed}",
+        "Fitted": about.fitted,
+        "Written": f"{today}, by pymc-cycle {__version__}",
+    }
+    return {heading: text for heading, text in rows.items() if text}

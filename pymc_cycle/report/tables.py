@@ -1,52 +1,102 @@
 """CSV tables that a spreadsheet opens without running anything in them."""
 
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from pymc_cycle.advice import for_commands
+from pymc_cycle.analysis.changes import Changes
 from pymc_cycle.atomic import replacing
+from pymc_cycle.models.findings import Diagnosis
 from pymc_cycle.report.contents import Contents
+from pymc_cycle.report.doubts import qualifying
 
-# Every table that `fit_tables` can give, but for the selection, which a saved fit does not hold.
+# Every table that a saved fit can give.
 TABLES = (
     *("data.csv", "summary.csv", "components.csv", "diagnostics.csv", "forecast.csv"),
     *("phases.csv", "turning_points.csv", "next_turn.csv"),
+    *("growth.csv", "recession_probabilities.csv", "recessions.csv"),
 )
-SELECTION = "selection.csv"
+SELECTION, CHANGES = "selection.csv", "changes.csv"
 
 # Some spreadsheets also start a cell after a semicolon, a tab or a line break.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=\s*[=+\-@])")
 
 
 def fit_tables(contents: Contents) -> dict[str, pd.DataFrame]:
-    """The tables that apply to a fit, by file name."""
-    fit, diagnosis = contents.fit, contents.diagnosis
-    data = fit.model.spec.data
-    verdict = "converged" if diagnosis.converged else "not_converged"
-    findings = [
-        {"code": f.code, "message": f.message, "advice": for_commands(f.advice), "cycle": f.cycle}
-        for f in diagnosis.findings
-    ]
-    sampled = {"code": verdict, "message": str(diagnosis).splitlines()[0], "advice": ""}
+    """The tables that apply to a fit, by file name. Each table of results ends with its doubts."""
+    doubt = partial(qualifying, contents.diagnosis, contents.spec.cycles)
+    data = contents.spec.data
     flags = pd.Series(data.excluded, data.index, name="excluded")
     tables = {
         "data.csv": _dated(pd.concat([data.series.rename(data.name), flags], axis=1)),
+        "diagnostics.csv": _findings(contents.diagnosis),
+    }
+    for name, table in _results(contents).items():
+        by_row = [doubt(label) for label in table["cycle"]] if "cycle" in table else doubt()
+        tables[name] = table.assign(doubt=by_row)
+    return tables
+
+
+def changes_table(
+    changes: Changes, later: Diagnosis, earlier: Diagnosis, cycles: int
+) -> pd.DataFrame:
+    """The new and revised values, the gap and the forecast, one under the other."""
+    parts = {
+        "revision": changes.revisions,
+        "new": changes.new.to_frame("after"),
+        "gap": changes.gap,
+        f"forecast_{changes.growth}" if changes.growth else "forecast": changes.forecast,
+    }
+    rows = [
+        {"what": what, "date": date, **row}
+        for what, table in parts.items()
+        for date, row in table.iterrows()
+    ]
+    views = {"earlier": qualifying(earlier, cycles), "later": qualifying(later, cycles)}
+    doubt = "; ".join(f"{name} fit: {text}" for name, text in views.items() if text)
+    table = pd.DataFrame(rows, columns=["what", "date", "before", "after", "change"])
+    return table.assign(doubt=doubt)
+
+
+def _results(contents: Contents) -> dict[str, pd.DataFrame]:
+    tables = {
         "summary.csv": contents.summary.reset_index(),
-        "components.csv": _dated(fit.components()),
-        "diagnostics.csv": pd.DataFrame([sampled, *findings]),
+        "components.csv": _dated(contents.components),
     }
     if contents.forecast is not None:
         tables["forecast.csv"] = _dated(contents.forecast.series)
-    if contents.turns is not None:
-        tables["phases.csv"] = _dated(fit.phase_probabilities())
+    if contents.turns is not None and contents.phases is not None:
+        tables["phases.csv"] = _dated(contents.phases)
         tables["turning_points.csv"] = contents.turns.chronology
         tables["next_turn.csv"] = contents.turns.next_turn.reset_index()
+    if contents.growth:
+        rates = (
+            _dated(ahead.series.join(ahead.probability_negative)).astype({"date": str})
+            for ahead in contents.growth.values()
+        )
+        stacked = pd.concat(rates, keys=list(contents.growth), names=["growth"])
+        tables["growth.csv"] = stacked.reset_index("growth")
+    if contents.recession is not None and contents.recessions is not None:
+        ahead = contents.forecast.recession_probabilities if contents.forecast else None
+        chances = pd.concat([contents.recession, ahead]).to_frame("probability")
+        chances["forecast"] = chances.index > contents.recession.index[-1]
+        tables["recession_probabilities.csv"] = _dated(chances)
+        tables["recessions.csv"] = contents.recessions
     if contents.selection is not None:
         tables[SELECTION] = contents.selection.table
     return tables
+
+
+def _findings(diagnosis: Diagnosis) -> pd.DataFrame:
+    verdict = "converged" if diagnosis.converged else "not_converged"
+    sampled = {"code": verdict, "message": str(diagnosis).splitlines()[0]}
+    rows = [vars(found) | {"advice": for_commands(found.advice)} for found in diagnosis.findings]
+    columns = ["code", "message", "advice", "cycle", "caveat", "grave"]
+    return pd.DataFrame([sampled, *rows], columns=columns)
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

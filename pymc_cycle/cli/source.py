@@ -1,0 +1,89 @@
+"""Reading the one series of a fit, and giving it a title."""
+
+import datetime
+import re
+import warnings
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from babel import Locale
+from babel.core import get_global
+
+import pymc_cycle as pc
+from pymc_cycle.cli import console
+from pymc_cycle.cli.arguments import reader_options
+from pymc_cycle.report.about import GROWTH_UNITS, About
+
+_ACRONYMS = {"gdp", "gnp", "gva", "cpi", "pmi", "us", "uk", "eu", "sa", "nsa", "oecd", "fred"}
+_SAYS_NOTHING = {"data", "download", "export", "file", "input", "series", "table", "values"}
+# About half the codes of the US states are also those of countries.
+_SHARE_OF_COUNTRIES = 0.7
+
+
+def given_reader(args: Namespace) -> dict[str, Any]:
+    """The arguments of `read_series` that the flags give."""
+    terms = [term for group in args.select or () for term in group]
+    options = {"select": terms or None} | reader_options(args)
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def read(file: str, reader: dict[str, Any]) -> tuple[pd.Series, About]:
+    """The series, and what there is to say about it before any flag."""
+    y = pc.read_series(file, **reader)
+    about = About(
+        title=default_title(str(y.name), file, reader),
+        units=GROWTH_UNITS.get(reader.get("growth", ""), ""),
+        file=file,
+        reader=reader,
+        fitted=datetime.date.today().isoformat(),
+    )
+    if about.units:  # the file's label describes the levels, often with their unit
+        y.name = f"{y.name}, {about.units}"
+    console.tell(f"Read {y.name}: {y.count()} values, {y.index[0]} to {y.index[-1]}.")
+    return y, about
+
+
+def labelled(about: About, args: Namespace) -> About:
+    """With the title and the units of the flags."""
+    units = about.units if args.units is None else args.units
+    return replace(about, title=args.title or about.title, units=units)
+
+
+def default_title(name: str, file: str, reader: dict[str, Any]) -> str:
+    """The series' name if it is a phrase. A word or a code gains the words of the file's name."""
+    stem = Path(file).stem
+    words = re.split(r"[\s_-]+", stem)
+    topic = " ".join(word.upper() if word.lower() in _ACRONYMS else word for word in words)
+    topic = topic[:1].upper() + topic[1:]
+    if name == stem:
+        return topic
+    if " " in name:
+        return name
+    name = _country(name, file, reader) or name
+    if stem.lower() in _SAYS_NOTHING or name.lower() == stem.lower():
+        return name
+    return f"{topic} ({name})" if name.isupper() else f"{name}: {topic}"
+
+
+def _country(code: str, file: str, reader: dict[str, Any]) -> str | None:
+    """The country of a code, but only among other countries: "SA" need not be Saudi Arabia."""
+    if "select" not in reader or not _territory(code):
+        return None
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # they would be about the other series
+            codes = pc.read_table(file, **reader | {"select": None, "growth": None}).columns
+    except pc.InputError:
+        return None
+    known = sum(bool(_territory(str(other))) for other in codes)
+    return _territory(code) if known >= max(2, _SHARE_OF_COUNTRIES * len(codes)) else None
+
+
+def _territory(code: str) -> str | None:
+    if not re.fullmatch("[A-Z]{2,3}", code):
+        return None
+    short, *others = get_global("territory_aliases").get(code, [code])
+    return None if others else Locale("en").territories.get(short)

@@ -1,0 +1,199 @@
+"""The brief: a headline, a few figures and the outlook, in an economist's words and no flags."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pymc_cycle.advice import percent
+from pymc_cycle.analysis.components import TOTAL
+from pymc_cycle.analysis.diagnosis import NO_CYCLE_PROBABILITY
+from pymc_cycle.report import doubts
+from pymc_cycle.report.contents import Contents
+from pymc_cycle.report.cycles import CycleReading
+from pymc_cycle.report.numbers import GROWTH, Scale
+from pymc_cycle.report.text import listed, sentence
+
+_STEPS = {12: "month", 4: "quarter", 1: "year"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Headline:
+    """The ``statement``, between the doubts that could overturn it."""
+
+    alarm: str
+    statement: str
+    caution: str
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, [self.alarm, self.statement, self.caution]))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fact:
+    """One figure. ``shares`` are the phases' probabilities, if it is a phase."""
+
+    label: str
+    value: str
+    units: str = ""
+    detail: str = ""
+    shares: dict[str, float] | None = None
+    reliable: bool = True
+
+    def __str__(self) -> str:
+        figure = f"{self.label}: {self.value} {self.units}".rstrip()
+        return f"{figure} ({self.detail})" if self.detail else figure
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outlook:
+    """A few forecasts of one quantity, as rows of when, the median and its interval."""
+
+    title: str
+    rows: list[tuple[str, str, str]]
+
+
+def finds_no_cycle(contents: Contents, cycles: list[CycleReading]) -> bool:
+    """Whether a cycle was sought, and none that can be relied on was found."""
+    if cycles:
+        return not cycles[-1].reliable
+    return bool(contents.selection) or NO_CYCLE_PROBABILITY in contents.fit._posterior.stats.attrs
+
+
+def headline(contents: Contents, cycles: list[CycleReading]) -> Headline:
+    spec = contents.spec
+    found = doubts.grave(contents.diagnosis, spec.cycles)
+    caution = " ".join(map(sentence, found))
+    if not cycles and finds_no_cycle(contents, cycles):
+        statement = "No cycle: a model without one describes this series best."
+    elif not cycles:
+        statement = "No cycle was fitted, so there are no phases or turning points."
+    elif spec.has_trend:  # the distance from a trend is of use even if it is no cycle
+        statement = f"{_position(contents)} {_phase(contents, cycles[-1])}"
+    elif cycles[-1].reliable:
+        statement = _phase(contents, cycles[-1], f"In {spec.data.index[-1]} the")
+    else:
+        statement = "No reliable cycle."
+    if contents.recession is not None and (chance := contents.recession.iloc[-1]) > 0.5:
+        statement += f" A recession is more likely than not ({percent(chance)})."
+    alarm = "Do not rely on these figures: the computation did not converge."
+    return Headline(
+        alarm="" if contents.diagnosis.converged else alarm, statement=statement, caution=caution
+    )
+
+
+def _position(contents: Contents) -> str:
+    now, scale = contents.components[TOTAL].iloc[-1], contents.gap
+    size = scale(abs(now["median"])).lstrip("+")
+    lead = f"In {now.name} the series stood"
+    if size == scale(0):
+        return f"{lead} at its trend."
+    about = "about " if now["lower"] < 0 < now["upper"] else ""
+    return f"{lead} {about}{size} {'above' if now['median'] > 0 else 'below'} its trend."
+
+
+def _phase(contents: Contents, whole: CycleReading, lead: str = "The") -> str:
+    if whole.phase == "unclear":
+        return f"{lead} phase is unclear: {whole.odds}."
+    chance = percent(whole.phases[whole.phase])
+    subject = "cycle" if contents.spec.has_trend else contents.subject
+    return f"{lead} {subject} is in {whole.phase}, with probability {chance}."
+
+
+def facts(contents: Contents, cycles: list[CycleReading]) -> list[Fact]:
+    """The latest value and, where they apply, the gap, the phase and the chance of recession."""
+    found = [_latest(contents)]
+    if cycles:
+        whole, now, scale = cycles[-1], contents.components[TOTAL].iloc[-1], contents.gap
+        shown = whole.reliable or contents.spec.has_trend
+        gap = Fact(
+            label=whole.title,
+            value=scale(now["median"]),
+            units=scale.units,
+            detail=f"95%: {scale.span(now)}",
+            reliable=shown,
+        )
+        phase = Fact(
+            label="Present phase",
+            value=whole.phase,
+            detail=whole.odds,
+            shares=whole.phases,
+            reliable=shown,
+        )
+        found += [gap, phase]
+    if contents.recession is not None:
+        found.append(_recession(contents, contents.recession))
+    return found
+
+
+def _latest(contents: Contents) -> Fact:
+    data, scale = contents.spec.data, contents.value
+    known = data.series.dropna()
+    date, value, details = known.index[-1], known.iloc[-1], []
+    before = data.series.get(date - data.year)
+    if contents.spec.has_trend and data.calendar and pd.notna(before) and known.min() > 0:
+        details.append(f"{GROWTH(100 * (value / before - 1))} on a year earlier")
+    if data.excluded[data.index.get_loc(date)]:
+        details.append("excluded from the fit")
+    label = f"Latest value, {date}"
+    return Fact(label=label, value=scale(value), units=scale.units, detail="; ".join(details))
+
+
+def _recession(contents: Contents, chances: pd.Series) -> Fact:
+    ahead, data = next(iter(contents.growth.values()), contents.forecast), contents.spec.data
+    detail = ""
+    if (
+        ahead is not None
+        and ahead.recession_by is not None
+        and len(ahead.recession_by) >= data.year
+    ):
+        span = "a year" if data.calendar else f"{data.year} observations"
+        detail = f"{percent(ahead.recession_by.iloc[data.year - 1])} within {span}"
+    value = percent(chances.iloc[-1])
+    return Fact(label="Probability of recession", value=value, units="now", detail=detail)
+
+
+def outlook(contents: Contents) -> Outlook | None:
+    """Growth at the next date, this year and next; or else the series at up to three dates."""
+    data = contents.spec.data
+    if contents.growth:
+        (kind, near), *yearly = contents.growth.items()
+        step = _STEPS[data.per_year] if data.calendar else "observation"
+        base = "a year earlier" if kind == "yoy" else f"the previous {step}"
+        first = near.series.iloc[: 1 if yearly else 2]
+        rows = [_row(f"{date}, on {base}", row, GROWTH) for date, row in first.iterrows()]
+        for _, years in yearly:
+            first = years.series.iloc[:2]
+            rows += [_row(f"{year}, whole year", row, GROWTH) for year, row in first.iterrows()]
+        return Outlook(title="Growth forecast", rows=rows)
+    if contents.forecast is None:
+        return None
+    table = contents.forecast.series
+    chosen = table.iloc[sorted({0, min(data.year, len(table)) - 1, len(table) - 1})]
+    rows = [_row(str(date), row, contents.value) for date, row in chosen.iterrows()]
+    return Outlook(title="Forecast", rows=rows)
+
+
+def _row(when: str, row: pd.Series, scale: Scale) -> tuple[str, str, str]:
+    return when, scale(row["median"]), scale.span(row)
+
+
+def definitions(contents: Contents) -> str:
+    """What the gap, the phases and a recession are, and what they are not."""
+    spec, lines = contents.spec, []
+    if spec.cycles and spec.has_trend:
+        lines.append(
+            "The gap is the distance of the series from its estimated trend, without noise"
+            f"{' or seasons' * ('seasonal' in contents.components)}. Phases and turns are the "
+            "gap's, so a slowdown need not be a recession."
+        )
+    elif spec.cycles:
+        parts = [x for x in contents.components.columns.unique(0) if x in spec.titles]
+        moving = [x for x in parts if contents.components[x]["median"].nunique() > 1]
+        others = listed([*(f"the {spec.titles[x].lower()}" for x in moving), "noise"])
+        lines.append(
+            f"Phases and turns are those of the {contents.subject} alone. The series also moves "
+            f"with {others}, so it can be high in a slowdown, or low in an expansion."
+        )
+    if spec.has_trend:
+        lines.append("A recession is a sustained fall in the level, as the model dates it.")
+    return " ".join([*lines, "Figures are medians, and “95%” marks a 95% probability interval."])

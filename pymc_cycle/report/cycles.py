@@ -1,0 +1,126 @@
+"""Each cycle in words: its length, its present phase, and its last and next turn."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pymc_cycle.advice import percent
+from pymc_cycle.analysis.bands import Label
+from pymc_cycle.analysis.components import TOTAL
+from pymc_cycle.analysis.diagnosis import doubts_about
+from pymc_cycle.analysis.sampling_checks import UNCONVERGED
+from pymc_cycle.analysis.turning_points import TurningPoints
+from pymc_cycle.report.contents import Contents
+from pymc_cycle.report.numbers import Scale
+from pymc_cycle.report.text import sentence
+
+# Of the cycle, never of the series, which has other parts.
+MEANINGS = {
+    "expansion": "above zero and rising",
+    "downturn": "above zero and falling",
+    "slowdown": "below zero and falling",
+    "recovery": "below zero and rising",
+}
+_OPPOSITE = {"peak": "trough", "trough": "peak"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class CycleReading:
+    """One cycle, or the sum. If it is not ``reliable``, the ``caveat`` says why."""
+
+    label: Label
+    title: str
+    length: str
+    phases: dict[str, float]
+    last_turn: str
+    next_turn: str
+    caveat: str
+    reliable: bool
+
+    @property
+    def ranked(self) -> list[str]:
+        return sorted(self.phases, key=lambda phase: -self.phases[phase])
+
+    @property
+    def phase(self) -> str:
+        """The phase that has over half the probability, or "unclear"."""
+        return self.ranked[0] if self.phases[self.ranked[0]] > 0.5 else "unclear"
+
+    @property
+    def odds(self) -> str:
+        if self.phase == "unclear":
+            return ", ".join(f"{name} {percent(self.phases[name])}" for name in self.ranked[:2])
+        return f"{MEANINGS[self.phase]}, probability {percent(self.phases[self.phase])}"
+
+
+def read_cycles(contents: Contents) -> list[CycleReading]:
+    """Each cycle, and last of all their sum if there are several."""
+    if contents.turns is None or contents.phases is None:
+        return []
+    readings = []
+    for label, title in contents.titles.items():
+        phases = contents.phases[label].iloc[-1].to_dict()
+        caveats, reliable = doubts_about(contents.diagnosis, label, contents.spec.cycles)
+        readings.append(
+            CycleReading(
+                label=label,
+                title=title,
+                length="" if label == TOTAL else _length(contents, int(label)),
+                phases=phases,
+                last_turn=last_turn(contents.turns, label),
+                next_turn=next_turn(contents.turns, label, phases),
+                caveat=sentence("; ".join(text for text in caveats if text != UNCONVERGED)),
+                reliable=reliable,
+            )
+        )
+    return readings
+
+
+def _length(contents: Contents, cycle: int) -> str:
+    period, scale = contents.summary.loc[f"period[{cycle}]"], Scale()
+    return f"{scale(period['median'])} {contents.spec.data.unit} (95%: {scale.span(period)})"
+
+
+def last_turn(turns: TurningPoints, label: Label) -> str:
+    """The chronology's last turn, and any later one that the next turn takes for granted."""
+    dated, chances = (
+        turns.chronology[turns.chronology["cycle"] == label],
+        turns.probabilities[label],
+    )
+    if dated.empty:
+        return "none within the sample"
+    turn = dated.iloc[-1]
+    if turn["date"] == chances.index[-1]:
+        return (
+            f"a {turn['turn']} at the last date, {turn['date']}, which later data must confirm "
+            f"({_certainty(turn)})"
+        )
+    text = f"a {turn['turn']} in {turn['date']} ({_certainty(turn)})"
+    if turn["turn"] != turns.next_turn.loc[label, "turn"]:
+        return text
+    # The chronology follows the median path, which can lack a turn that most draws have.
+    kind = _OPPOSITE[turn["turn"]]
+    since = chances[kind][chances.index > turn["date"]]
+    return f"{text}; a {kind} may have followed, most likely in {since.idxmax()}"
+
+
+def next_turn(turns: TurningPoints, label: Label, phases: dict[str, float]) -> str:
+    """The first turn after the last date, squared with the direction at that date."""
+    turn = turns.next_turn.loc[label]
+    if pd.isna(turn["turn"]):
+        return "none in sight"
+    text = f"a {turn['turn']} around {turn['date']} ({_certainty(turn)})"
+    falling = phases["downturn"] + phases["slowdown"] > 0.5
+    if falling != (turn["turn"] == "peak"):
+        return text
+    move, other = "fall" if falling else "rise", _OPPOSITE[turn["turn"]]
+    chance = turns.probabilities[label][other]
+    return (
+        f"{text}. The present {move} is then at its end, or only a pause: a {other} in "
+        f"{chance.index[-1]} itself has probability {percent(chance.iloc[-1])}"
+    )
+
+
+def _certainty(turn: pd.Series) -> str:
+    span = f"; 95%: {turn['lower']} to {turn['upper']}" if turn["lower"] != turn["upper"] else ""
+    return f"probability {percent(turn['probability'])}{span}"
