@@ -48,7 +48,7 @@ def run(args: Namespace) -> Exit:
         if any(checkpoint.glob("*.npz")):
             console.tell(f"Resuming from {checkpoint}.")
         work = f"Fitting at {args.origins} origins. After Ctrl-C, the same command resumes"
-        with console.stage(work):
+        with console.stage(work, heartbeat=False):
             result = pc.backtest(
                 table,
                 horizon=args.horizon,
@@ -58,7 +58,6 @@ def run(args: Namespace) -> Exit:
                 checkpoint=checkpoint,
                 random_seed=args.seed,
                 max_sweeps=args.max_sweeps,
-                progressbar=console.has_terminal(),
                 cores=args.cores,
             )
         # Before any table is written, so that after Ctrl-C the same command still resumes.

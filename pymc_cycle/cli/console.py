@@ -39,6 +39,11 @@ def tell(text: str) -> None:
     _write(text, sys.stderr)
 
 
+def shows_progress(sampler: str) -> bool:
+    """PyMC's own bars need a terminal; the tempered sampler also writes plain lines."""
+    return sampler == "tempered" or has_terminal()
+
+
 def tell_choices(reasons: list[str]) -> None:
     """Print what was decided for the user, each with the flag that overrules it."""
     if reasons:
@@ -59,8 +64,11 @@ def has_terminal() -> bool:
 
 
 @contextmanager
-def stage(description: str) -> Iterator[None]:
-    """Announce a piece of work. With no terminal for a bar, say now and then that it goes on."""
+def stage(description: str, heartbeat: bool = True) -> Iterator[None]:
+    """Announce a piece of work. Without a terminal, a ``heartbeat`` says that it goes on.
+
+    The tempered sampler reports its own progress, and needs none.
+    """
     tell(f"{description}...")
     done, start = threading.Event(), time.monotonic()
 
@@ -68,7 +76,7 @@ def stage(description: str) -> Iterator[None]:
         while not done.wait(HEARTBEAT_SECONDS):
             tell(f"  still working after {time.monotonic() - start:.0f} s")
 
-    if not has_terminal():
+    if heartbeat and not has_terminal():
         threading.Thread(target=beat, daemon=True).start()
     try:
         yield

@@ -3,95 +3,96 @@
 import datetime
 import textwrap
 from argparse import Namespace
-from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import matplotlib
 
 import pymc_cycle as pc
-from pymc_cycle.cli import console
+from pymc_cycle.cli import console, publishing
 from pymc_cycle.cli.arguments import TREND_CYCLE
 from pymc_cycle.cli.console import Exit
 from pymc_cycle.cli.folder import free_name, output_folder
+from pymc_cycle.fit.results import CycleFit
 from pymc_cycle.report.about import GROWTH_UNITS, About
-
-if TYPE_CHECKING:
-    from pymc_cycle.report.contents import Contents
+from pymc_cycle.report.contents import Contents, gather
+from pymc_cycle.report.figures import PAPER_FIGURES, write_paper_figures
+from pymc_cycle.report.reading import read
 
 FOLDER = Path("pymc-cycle-demo")
 SEED = 1
 PAPER_SAMPLE = 48  # quarters, as in the paper's own series
+_NAMES = (*publishing.FIT_FILES, *PAPER_FIGURES)
 
 
 def run(args: Namespace) -> Exit:
-    console.tell(
-        "Fitting the trend-cycle model to US real GDP, and the paper's model to the last "
-        f"{PAPER_SAMPLE} quarters of its growth."
-    )
-
-    # PyMC takes seconds to import, so these come after the first word.
-    import matplotlib
-
-    from pymc_cycle.cli import publishing
-    from pymc_cycle.report.figures import PAPER_FIGURES, write_paper_figures
-
     matplotlib.use("Agg")  # no window, and no need of a display
     folder = args.out or (FOLDER if args.overwrite else free_name(FOLDER))
-    names = (*publishing.FIT_FILES, *PAPER_FIGURES)
     level = pc.datasets.us_macro("realgdp").rename("US real GDP")
     growth = pc.datasets.us_gdp().iloc[-PAPER_SAMPLE:]
-    with ExitStack() as stack:
-        stack.enter_context(output_folder(folder, names, args.overwrite))
-        stack.enter_context(
-            output_folder(folder / TREND_CYCLE, publishing.FIT_FILES, args.overwrite)
-        )
-        model: Any = pc.TrendCycleModel(level, log=True)
-        units = "billions of 2005 dollars a year"
-        gap, gap_folder = _fit(model, units, folder / TREND_CYCLE, publishing.FIT_FILES, args)
-        model = pc.CycleModel(growth, cycles=2, level=True)
-        cycles, folder = _fit(model, GROWTH_UNITS["yoy"], folder, names, args)
-        write_paper_figures(cycles.fit, folder)
+    with (
+        output_folder(folder, _NAMES, args.overwrite),
+        output_folder(folder / TREND_CYCLE, _NAMES, args.overwrite),
+    ):
+        fit = _sample(pc.TrendCycleModel(level, log=True), "the trend-cycle model to US GDP", args)
+        gap, below = _publish(fit, "billions of 2005 dollars", folder / TREND_CYCLE, args)
+        what = f"the paper's model to the last {PAPER_SAMPLE} quarters of its growth"
+        fit = _sample(pc.CycleModel(growth, cycles=2), what, args)
+        cycles, folder = _publish(fit, GROWTH_UNITS["yoy"], folder, args)
+        write_paper_figures(fit, folder)
+        # Twelve years are few for such cycles, so the demo also shows how far they hold.
+        check = _sample(pc.CycleModel(growth, cycles=2, level=True), "it again with a level", args)
 
     console.show("\n== The trend-cycle model ==")
-    codes = [publishing.conclude(gap, gap_folder / publishing.PAGE)]
+    codes = [publishing.conclude(gap, below / publishing.PAGE)]
     table = cycles.summary[["mean", "median", "sd", "lower", "upper", "r_hat"]].round(3)
     table = table.join(cycles.summary[["ess_bulk", "ess_tail"]].round().astype("Int64"))
     console.show("\n== The paper's model ==")
     console.show(f"\nParameters, with 95% intervals\n{table.rename_axis(None).to_string()}")
     codes.append(publishing.conclude(cycles, folder / publishing.PAGE))
     console.show("\n== What each finds ==")
-    _sum_up("The trend-cycle model, for irregular cycles in a level", gap, gap_folder)
-    _sum_up("The paper's model, for regular cycles in growth", cycles, folder)
+    _sum_up("The trend-cycle model, for irregular cycles in a level", _findings(gap), below)
+    checked = "With a level added, for lasting movements that do not repeat, it reads:"
+    found = [*_findings(cycles), f"{checked} “{read(gather(check)).headline}”"]
+    _sum_up("The paper's model, for regular cycles in growth", found, folder)
     return max(codes)
 
 
-def _fit(
-    model: Any, units: str, folder: Path, names: tuple[str, ...], args: Namespace
-) -> tuple["Contents", Path]:
-    from pymc_cycle.cli import publishing
-    from pymc_cycle.report.contents import gather
+def _sample(model: Any, what: str, args: Namespace) -> CycleFit:
+    with console.stage(f"Fitting {what}", heartbeat=False):
+        return model._sample(random_seed=SEED, cores=args.cores, max_sweeps=args.max_sweeps)
 
-    name = model.spec.data.name
-    about = About(title=name, units=units, fitted=datetime.date.today().isoformat())
-    with console.stage(f"Sampling four chains for {name} (the first run also compiles)"):
-        work = {"cores": args.cores, "max_sweeps": args.max_sweeps}
-        fit = model._sample(random_seed=SEED, progressbar=console.has_terminal(), **work)
+
+def _publish(fit: CycleFit, units: str, folder: Path, args: Namespace) -> tuple[Contents, Path]:
+    today = datetime.date.today().isoformat()
+    about = About(title=fit.model.spec.data.name, units=units, fitted=today)
     with console.stage(f"Writing the fit, the tables, the figures and the report to {folder}"):
-        folder = publishing.save(fit, about, folder, names, args.overwrite)
+        folder = publishing.save(fit, about, folder, _NAMES, args.overwrite)
         contents = gather(fit)
+        if not contents.spec.has_trend:
+            # Scripts read the level's columns from this folder. The paper's own model has none.
+            table = contents.components.copy()
+            for statistic in table.columns.unique(1):
+                table["level", statistic] = 0.0
+            contents = replace(contents, components=table)
         publishing.write_report(contents, folder)
     return contents, folder
 
 
-def _sum_up(heading: str, contents: "Contents", folder: Path) -> None:
-    from pymc_cycle.cli.publishing import PAGE
-    from pymc_cycle.report.reading import read
-
+def _findings(contents: Contents) -> list[str]:
     reading = read(contents)
     found = [str(reading.headline)]
     if contents.recessions is not None and len(contents.recessions):
         years = ", ".join(str(peak.year) for peak in contents.recessions["peak"])
-        found.append(f"It dates recessions from peaks in {years}.")
-    else:
-        found += [f"{x.title} lasts {x.length}." for x in reading.cycles if x.length and x.reliable]
-    text = textwrap.indent(textwrap.fill(" ".join(found), 86, break_on_hyphens=False), "  ")
-    console.show(f"\n{heading}:\n{text}\n  Open {folder / PAGE}")
+        return [*found, f"It dates recessions from peaks in {years}."]
+    for cycle in (cycle for cycle in reading.cycles if cycle.length):
+        found.append(f"{cycle.title} lasts {cycle.length}. {cycle.caveat}".rstrip())
+    return found
+
+
+def _sum_up(heading: str, found: list[str], folder: Path) -> None:
+    lines = [*found, f"Open {folder / publishing.PAGE}"]
+    indents: dict[str, Any] = {"initial_indent": "- ", "subsequent_indent": "  "}
+    wrapped = (textwrap.fill(line, 88, break_on_hyphens=False, **indents) for line in lines)
+    console.show("\n".join([f"\n{heading}:", *wrapped]))

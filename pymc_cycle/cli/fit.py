@@ -44,7 +44,6 @@ def _sample(
     """The fit, and the selection that led to it if there was one."""
     options = choice.options | {"exclude": args.exclude}
     work = {"cores": args.cores, "random_seed": args.seed, "max_sweeps": args.max_sweeps}
-    work["progressbar"] = console.has_terminal()
     selection = None
     model: Any
     if choice.kind == TREND_CYCLE:
@@ -52,7 +51,9 @@ def _sample(
     elif names_cycles(args):
         model = pc.CycleModel(y, **options)
     else:
-        with console.stage("Comparing models with 0 to 2 cycles, which can take a few minutes"):
+        with console.stage(
+            "Comparing models with 0 to 2 cycles, which takes a while", heartbeat=False
+        ):
             selection = pc.select(y, **options, **work)
         if args.sampler == "tempered" and args.draws is None:
             return selection.fit, selection
@@ -60,5 +61,7 @@ def _sample(
         model, work["random_seed"] = selection.fit.model, selection.fit.run.random_seed
         if args.sampler != "tempered":
             work["max_sweeps"] = None
-    with console.stage(f"Sampling four chains with the {args.sampler} sampler"):
+    work["progressbar"] = console.shows_progress(args.sampler)
+    description = f"Sampling four chains with the {args.sampler} sampler"
+    with console.stage(description, heartbeat=args.sampler != "tempered"):
         return model._sample(args.sampler, draws=args.draws, **work), selection

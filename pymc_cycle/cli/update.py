@@ -25,12 +25,12 @@ def run(args: Namespace) -> Exit:
     work = {"cores": args.cores, "max_sweeps": args.max_sweeps}
     work |= {"draws": args.draws, "random_seed": args.seed}
     work = {name: value for name, value in work.items() if value is not None}
+    work["progressbar"] = console.shows_progress(earlier.run.sampler)
 
     with output_folder(args.out, publishing.FIT_FILES, args.overwrite, Path(args.file), saved):
-        with console.stage("Sampling four chains, with the model and priors of the earlier fit"):
-            fit = earlier.update(
-                y, exclude=args.exclude, progressbar=console.has_terminal(), **work
-            )
+        description = "Sampling four chains, with the model and priors of the earlier fit"
+        with console.stage(description, heartbeat=earlier.run.sampler != "tempered"):
+            fit = earlier.update(y, exclude=args.exclude, **work)
         with console.stage("Writing the fit, the tables, the figures and the report"):
             about = source.labelled(about, args)
             folder = publishing.save(fit, about, args.out, publishing.FIT_FILES, args.overwrite)

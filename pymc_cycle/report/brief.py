@@ -39,9 +39,16 @@ class Fact:
     shares: dict[str, float] | None = None
     reliable: bool = True
 
+    @property
+    def bracketed(self) -> str:
+        """The units, kept apart from the value if they start with a number, as 2015 = 100 does."""
+        return f"({self.units})" if self.units[:1].isdigit() else self.units
+
     def __str__(self) -> str:
-        figure = f"{self.label}: {self.value} {self.units}".rstrip()
-        return f"{figure} ({self.detail})" if self.detail else figure
+        figure = f"{self.label}: {self.value} {self.bracketed}".rstrip()
+        return "; ".join(
+            filter(None, [figure, self.detail, "" if self.reliable else "not reliable"])
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +81,7 @@ def headline(contents: Contents, cycles: list[CycleReading]) -> Headline:
     else:
         statement = "No reliable cycle."
     if contents.recession is not None and (chance := contents.recession.iloc[-1]) > 0.5:
-        statement += f" A recession is more likely than not ({percent(chance)})."
+        statement += f" A recession is likelier than not, at {percent(chance)}."
     alarm = "Do not rely on these figures: the computation did not converge."
     return Headline(
         alarm="" if contents.diagnosis.converged else alarm, statement=statement, caution=caution
@@ -109,7 +116,7 @@ def facts(contents: Contents, cycles: list[CycleReading]) -> list[Fact]:
             label=whole.title,
             value=scale(now["median"]),
             units=scale.units,
-            detail=f"95%: {scale.span(now)}",
+            detail=f"95% interval {scale.span(now)}",
             reliable=shown,
         )
         phase = Fact(
@@ -147,7 +154,7 @@ def _recession(contents: Contents, chances: pd.Series) -> Fact:
         and len(ahead.recession_by) >= data.year
     ):
         span = "a year" if data.calendar else f"{data.year} observations"
-        detail = f"{percent(ahead.recession_by.iloc[data.year - 1])} within {span}"
+        detail = f"{percent(ahead.recession_by.iloc[data.year - 1])} at some point within {span}"
     value = percent(chances.iloc[-1])
     return Fact(label="Probability of recession", value=value, units="now", detail=detail)
 
@@ -192,8 +199,9 @@ def definitions(contents: Contents) -> str:
         others = listed([*(f"the {spec.titles[x].lower()}" for x in moving), "noise"])
         lines.append(
             f"Phases and turns are those of the {contents.subject} alone. The series also moves "
-            f"with {others}, so it can be high in a slowdown, or low in an expansion."
+            f"with {others}, so it can be high in a slowdown or low in an expansion. A slowdown "
+            "need not be a recession."
         )
     if spec.has_trend:
         lines.append("A recession is a sustained fall in the level, as the model dates it.")
-    return " ".join([*lines, "Figures are medians, and “95%” marks a 95% probability interval."])
+    return " ".join([*lines, "Estimates are medians."])

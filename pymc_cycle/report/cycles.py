@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from pymc_cycle.advice import percent
@@ -77,8 +78,9 @@ def read_cycles(contents: Contents) -> list[CycleReading]:
 
 
 def _length(contents: Contents, cycle: int) -> str:
-    period, scale = contents.summary.loc[f"period[{cycle}]"], Scale()
-    return f"{scale(period['median'])} {contents.spec.data.unit} (95%: {scale.span(period)})"
+    data, periods = contents.spec.data, contents.fit._posterior.process.periods[:, cycle - 1]
+    median, lower, upper = map(Scale(), np.quantile(periods / data.per_year, [0.5, 0.025, 0.975]))
+    return f"{median} {data.unit} (95% interval {lower} to {upper})"
 
 
 def last_turn(turns: TurningPoints, label: Label) -> str:
@@ -122,5 +124,9 @@ def next_turn(turns: TurningPoints, label: Label, phases: dict[str, float]) -> s
 
 
 def _certainty(turn: pd.Series) -> str:
-    span = f"; 95%: {turn['lower']} to {turn['upper']}" if turn["lower"] != turn["upper"] else ""
+    span = (
+        f"; 95% interval {turn['lower']} to {turn['upper']}"
+        if turn["lower"] != turn["upper"]
+        else ""
+    )
     return f"probability {percent(turn['probability'])}{span}"

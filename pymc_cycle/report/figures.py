@@ -4,8 +4,7 @@ import base64
 import io
 import textwrap
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -13,8 +12,10 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.dates import AutoDateLocator
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from pymc_cycle.analysis.components import TOTAL
 from pymc_cycle.analysis.sampling_checks import UNCONVERGED
@@ -64,7 +65,8 @@ class _Plan:
     dated: bool = True
 
     def figure(self, width: float) -> Figure:
-        figure = Figure((width, self.rows * self.height + 0.5), layout="constrained")
+        figure = Figure((width, self.rows * self.height + 0.5))
+        FigureCanvasAgg(figure)
         grid = figure.subplots(self.rows, self.columns, sharex=self.dated, squeeze=False)
         self.draw(grid.ravel())
         for panel in grid.flat:
@@ -115,8 +117,8 @@ def write_figures(contents: Contents, folder: Path) -> list[str]:
         plan.resize(figure, width)
         figure.set_figheight(figure.get_figheight() + 0.2 * len(lines))
         figure.suptitle("\n".join(lines), x=0.01, ha="left", fontsize=11, parse_math=False)
-        with replacing(folder / f"{name}.png") as temporary, _any_script():
-            figure.savefig(temporary, dpi=150)
+        with replacing(folder / f"{name}.png") as temporary:
+            _save(figure, temporary, dpi=150)
     return [f"{name}.png" for name in plans]
 
 
@@ -143,7 +145,7 @@ def _plans(contents: Contents) -> dict[str, _Plan]:
         turns = partial(
             paths.plot_turning_points, contents.turns, contents.components, titles, _PROB
         )
-        plans["gap"] = _Plan(draw=partial(_gap, contents), height=2.7)
+        plans["gap"] = _Plan(draw=partial(_gap, contents), height=2.9)
         plans["phases"] = _Plan(draw=partial(_with_axes, fit.plot_phases), rows=count, height=1.45)
         plans["turning_points"] = _Plan(
             draw=turns, rows=2 * count, height=1.2 if count > 1 else 1.6
@@ -194,14 +196,15 @@ def _components(contents: Contents, parts: dict, axes: np.ndarray) -> None:
 def _data_url(plan: _Plan, figure: Figure, width: float) -> str:
     plan.resize(figure, width)
     svg = io.BytesIO()
-    with plt.rc_context(_SVG), _any_script():
-        figure.savefig(svg, format="svg", metadata={"Date": None}, transparent=True)
+    with plt.rc_context(_SVG):
+        _save(figure, svg, format="svg", metadata={"Date": None}, transparent=True)
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
 
 
-@contextmanager
-def _any_script() -> Iterator[None]:
-    """A title in a script that matplotlib's font lacks is not worth a warning for each letter."""
+def _save(figure: Figure, target: Any, **options: Any) -> None:
     with warnings.catch_warnings():
+        # A title in a script that matplotlib's font lacks is not worth a warning for each letter.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        yield
+        # A figure that holds its own layout engine is drawn twice for each file.
+        ConstrainedLayoutEngine().execute(figure)
+        figure.savefig(target, **options)

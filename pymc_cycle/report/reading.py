@@ -42,13 +42,18 @@ class Reading:
         blocks.append([_wrap(str(self.headline))])
         if self.next_command:
             blocks.append(["A model for irregular cycles may do better:", f"  {self.next_command}"])
-        facts = [*map(str, self.facts), *(_turns(self.cycles[-1]) if self.cycles else [])]
+        facts = list(map(str, self.facts))
+        for whole in self.cycles[-1:]:
+            facts += [line + "; not reliable" * (not whole.reliable) for line in _turns(whole)]
         blocks.append([_wrap(fact, hang="  ") for fact in facts])
         for cycle in self.cycles[:-1]:
-            lines = cycle.caveat, f"Present phase: {cycle.phase} ({cycle.odds})", *_turns(cycle)
+            lines = cycle.caveat, f"Present phase: {cycle.phase}; {cycle.odds}", *_turns(cycle)
             blocks.append([cycle.title, *(_wrap(line, "  ", "  ") for line in lines if line)])
         if self.outlook:
-            rows = (f"  {when}: {median} (95%: {span})" for when, median, span in self.outlook.rows)
+            rows = (
+                f"  {when}: {median} (95% interval {span})"
+                for when, median, span in self.outlook.rows
+            )
             blocks.append([self.outlook.title, *rows])
         if self.moved:
             blocks.append(["What moved since the last fit", *_bullets(self.moved)])

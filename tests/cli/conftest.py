@@ -1,3 +1,4 @@
+from collections import defaultdict
 from types import SimpleNamespace
 
 import pytest
@@ -25,5 +26,5 @@ def run(capsys, tmp_path, monkeypatch):
 def no_figures(monkeypatch):
     """Skip the drawing, which takes most of a small command's time and has its own tests."""
     blank = SimpleNamespace(wide="", narrow="")
-    names = "components", "phases", "turns", "forecast", "residuals"
-    monkeypatch.setattr("pymc_cycle.report.page.pictures", lambda _: dict.fromkeys(names, blank))
+    monkeypatch.setattr("pymc_cycle.report.page.pictures", lambda _: defaultdict(lambda: blank))
+    monkeypatch.setattr("pymc_cycle.cli.publishing.write_figures", lambda *_: [])

@@ -6,24 +6,31 @@ import pandas as pd
 import pytest
 
 import pymc_cycle as pc
-from pymc_cycle.cli.publishing import FIT_FILES, REPORT_FILES
 from pymc_cycle.report.figures import PAPER_FIGURES
 from tests.analysis.fits import SINE, series
 from tests.report.fits import whole_fit
 
 pytestmark = pytest.mark.usefixtures("no_figures")
+REPORT_FILES = {"report.html", "reading.txt", "data.csv", "summary.csv", "components.csv"}
+REPORT_FILES |= {
+    "diagnostics.csv",
+    "forecast.csv",
+    "phases.csv",
+    "turning_points.csv",
+    "next_turn.csv",
+}
 BRIEF = "--seed 1 --draws 20 --max-sweeps 1100"
 
 
 def files(folder):
-    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir() if path.is_file()}
 
 
 def test_fit_chooses_a_model_and_writes_everything(run):
     result = run("fit gdp.csv --out results --no-level --seed 1 --max-sweeps 2000 --horizon 3")
     fit = pc.load("results/fit.nc")
     assert result.code == (0 if fit.diagnose().converged else 3)
-    assert set(files("results")) == set(FIT_FILES)
+    assert set(files("results")) == {"fit.nc", "selection.csv", *REPORT_FILES}
     assert "Comparing models" in result.err
     assert f"Chose {fit.model.spec.cycles} cycle" in result.out
     assert fit.summary().loc["period[1]", "median"] == pytest.approx(4, abs=0.2)
@@ -86,12 +93,16 @@ def test_the_demo_runs_twice_and_loses_nothing(run, monkeypatch):
     first = run("demo --max-sweeps 2000")
     written = files("pymc-cycle-demo")
     assert first.code == 3
-    assert set(written) == {*FIT_FILES, *PAPER_FIGURES} - {"selection.csv"}
+    assert set(written) == {"fit.nc", *REPORT_FILES, *PAPER_FIGURES}
     assert all(written[name].startswith(b"\x89PNG") for name in PAPER_FIGURES)
-    assert all(word in first.out for word in ("alpha_L", "r_hat", "Present phase", "seed 1"))
+    assert all(word in first.out for word in ("alpha_P", "r_hat", "Present phase", "seed 1"))
+    findings = first.out.partition("What each finds")[2]
+    assert all(words in findings for words in ("its trend", "Cycle 2 lasts", "With a level added"))
+    assert len(pd.read_csv("pymc-cycle-demo/data.csv")) == 48
+    assert pc.load("pymc-cycle-demo/trend-cycle/fit.nc").model.spec.logged
 
     fit = pc.load("pymc-cycle-demo/fit.nc")
-    monkeypatch.setattr(pc.CycleModel, "_sample", lambda *args, **kwargs: fit)
+    monkeypatch.setattr("pymc_cycle.fit.model.Model._sample", lambda *args, **kwargs: fit)
     monkeypatch.setattr("pymc_cycle.report.figures.PAPER_FIGURES", ())
     run("demo")
     assert files("pymc-cycle-demo") == written
@@ -112,10 +123,15 @@ def test_backtest_reports_failures_and_resumes(run, monkeypatch):
     forecasts = pd.read_csv("scores/backtest_forecasts.csv")
     assert set(forecasts["series"]) == {"'=A"}
     assert len(forecasts) == 6
+    then, later = (pd.read_csv(f"scores/backtest_{x}.csv") for x in ("real_time", "hindsight"))
+    assert list(then["date"]) == list(then["origin"]) == ["2011Q2"]
+    assert len(later) == 48
+    assert list(then["doubt"].notna()) == list(~then["converged"])
+    assert Path("scores/backtest_real_time.png").read_bytes().startswith(b"\x89PNG")
     assert "--overwrite" in run(line).err
 
     # The pool now takes no work, so only the checkpoint can supply the fits.
-    for path in Path("scores").glob("*.csv"):
+    for path in Path("scores").glob("backtest_*"):
         path.unlink()
     assert "Resuming" in run(line).err
     pd.testing.assert_frame_equal(pd.read_csv("scores/backtest_forecasts.csv"), forecasts)

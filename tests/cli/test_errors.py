@@ -16,13 +16,13 @@ def no_sampling(monkeypatch):
     def refuse(*args, **kwargs):
         raise RuntimeError("sampled\nand more")
 
-    monkeypatch.setattr("pymc_cycle.fit.paper.run_sampler", refuse)
+    monkeypatch.setattr("pymc_cycle.fit.model.run_sampler", refuse)
 
 
 def test_help_imports_nothing_heavy():
     script = (
         "import sys; from pymc_cycle.cli import main\n"
-        "for command in ('', 'demo', 'fit', 'report', 'backtest'):\n"
+        "for command in ('', 'demo', 'fit', 'update', 'report', 'backtest'):\n"
         "    assert main([*command.split(), '--help']) == 0\n"
         "assert not {'numpy', 'pandas', 'pymc', 'matplotlib'} & set(sys.modules)"
     )
@@ -54,6 +54,18 @@ def test_every_reader_option_has_a_flag(command):
         ("fit gdp.csv --out gdp.csv", 1, "it is a file"),
         ("fit gdp.csv --out gdp.csv/below", 1, "Cannot write"),
         ("fit gdp.csv --out a/b --cycles 1", 1, "Unexpected RuntimeError: sampled"),
+        (
+            "fit gdp.csv --out a/b --model trend-cycle --no-level",
+            1,
+            "--no-level belongs to the paper",
+        ),
+        ("fit gdp.csv --out a/b --model trend-cycle --sampler paper", 1, "--sampler paper belongs"),
+        ("fit gdp.csv --out a/b --model paper --order 1", 1, "--order belongs to the trend-cycle"),
+        ("fit gdp.csv --out a/b --log --trend 0", 1, "Drop one of them"),
+        ("fit gdp.csv --out a/b --seasonal --cycles 0", 1, "Add --model trend-cycle"),
+        ("fit gdp.csv --out a/b --log", 1, "--log needs positive levels"),
+        ("backtest gdp.csv --out a/b --no-robust", 1, "Add --model trend-cycle"),
+        ("update absent.nc gdp.csv --out a/b", 1, "no file absent.nc"),
         ("report gdp.csv --out a/b", 1, "not netCDF"),
         ("report .", 1, "no file fit.nc"),
         ("backtest gdp.csv --out a/b --origins 40", 1, "fewer origins"),

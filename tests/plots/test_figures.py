@@ -1,3 +1,4 @@
+import matplotlib.dates as mdates
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -5,13 +6,16 @@ import pytest
 from matplotlib.axes import Axes
 
 from pymc_cycle.errors import InputError
+from pymc_cycle.fit.choices import trail_starts
 from tests.analysis.fits import LEVEL, SINE, TWO, make_fit, series
+from tests.report.fits import level_fit
 
 # Arguments, and the number of axes for two cycles with a level and for none.
 FIGURES = {
     "series": ((), 3, 3),
     "states": ((), 2, None),
     "components": ((), 4, 1),
+    "gap": ((), 1, None),
     "clock": ((), 3, None),
     "clock_grid": ((), 12, None),
     "phases": ((), 3, None),
@@ -119,3 +123,33 @@ def test_names_stay_text():
 def test_bad_input_names_its_cause(fit, call, cause):
     with pytest.raises(InputError, match=cause):
         call(fit)
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_figure_of_a_logged_seasonal_level(name):
+    arguments = () if name in ("posterior", "pairs") else FIGURES[name][0]
+    axes = np.ravel(getattr(level_fit(season=2), f"plot_{name}")(*arguments))
+    assert all(panel.has_data() for panel in axes if panel.get_visible())
+
+
+def test_the_gap_is_shaded_where_recession_is_likely_and_the_trend_has_the_datas_units():
+    fit = level_fit()
+    ax, likely = fit.plot_gap(), fit.recession_probabilities() > 0.5
+    np.testing.assert_array_equal(ax.lines[0].get_ydata(), fit.components()["total"]["median"])
+    days = mdates.date2num(likely.index.to_timestamp())
+    shaded = sum(
+        (box.get_x() < days) & (days < box.get_x() + box.get_width()) for box in ax.patches
+    )
+    assert likely.any()
+    np.testing.assert_array_equal(shaded, likely)
+    trend = fit.plot_components("trend").lines[0].get_ydata()
+    np.testing.assert_allclose(trend, fit.model.spec.data.series, rtol=0.05)
+
+
+def test_a_trail_stops_short_of_a_shock_that_would_dwarf_it():
+    fit = make_fit(series(SINE), SINE, sd=0.01, draws=20)
+    clock = fit.clock()
+    assert trail_starts(fit._posterior, clock, 1)[-1] == 79 - 12
+    clock.loc[clock.index[72], (1, "change")] = -30
+    starts = trail_starts(fit._posterior, clock, 1)
+    assert (starts[72], starts[-1]) == (60, 73)

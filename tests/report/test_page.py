@@ -7,12 +7,13 @@ import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
 
+from pymc_cycle.advice import percent
+from pymc_cycle.report.about import About
 from pymc_cycle.report.contents import gather
 from pymc_cycle.report.page import write_page
 from pymc_cycle.report.reading import read
-from pymc_cycle.report.wording import percent
 from tests.analysis.fits import SINE, series
-from tests.report.fits import HOSTILE, whole_fit
+from tests.report.fits import HOSTILE, level_fit, whole_fit
 
 QUIET = [
     *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
@@ -26,8 +27,8 @@ OUTLINE = """ellipse => [0, 1, 2, 3, 4].map(angle => {
 })"""
 
 
-def page_of(fit, folder):
-    contents = gather(fit)
+def page_of(fit, folder, about=None):
+    contents = gather(fit, about=about)
     write_page(contents, read(contents), folder / "report.html")
     return folder / "report.html"
 
@@ -75,16 +76,35 @@ def page(browser, report):
 
 def test_the_sections_come_in_order(report):
     assert sections(report) == [
-        *("reading", "components", "clock", "phases", "turns"),
-        *("forecast", "parameters", "diagnostics"),
+        *("brief", "components", "clock", "phases", "turns"),
+        *("forecast", "technical", "parameters", "diagnostics"),
     ]
 
 
-def test_the_name_stays_text_and_the_warning_is_above_the_reading(page):
+def test_the_name_stays_text_and_the_warning_opens_the_headline(page):
     assert page.inner_text("h1") == HOSTILE
     assert page.evaluate("window.ran") is None
-    warning, reading = (page.locator(part).bounding_box() for part in ("#warning", "#reading"))
-    assert warning["y"] + warning["height"] <= reading["y"]
+    assert page.inner_text(".headline").startswith("Do not rely on these figures")
+    assert "--" not in page.inner_text("#brief")
+    assert "--max-sweeps" in page.inner_text("#technical")
+
+
+def test_a_full_brief_fits_one_a4_page(browser, tmp_path):
+    moved = [
+        "The phase at 2022Q3 was downturn (55%) and now reads slowdown; at 2023Q1 it is so."
+    ] * 5
+    about = About(title="Gross domestic product, " * 5, units="2015 = 100", moved=moved)
+    page = browser.new_page(offline=True)
+    page.goto(page_of(level_fit(), tmp_path, about).as_uri())
+    assert all(
+        word in page.inner_text("#brief") for word in ("of trend", "recession", "whole year")
+    )
+    assert "total" not in page.inner_text("main").lower()
+    page.evaluate(
+        "document.querySelectorAll('main > :not(#brief), footer').forEach(x => x.remove())"
+    )
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) == 1
+    page.close()
 
 
 def test_the_slider_moves_the_date_the_dot_and_the_ellipses(page, fit):
@@ -96,7 +116,7 @@ def test_the_slider_moves_the_date_the_dot_and_the_ellipses(page, fit):
         row = fit.clock()[label].loc["2007Q3"]
         for phase, share in fit.phase_probabilities()[label].loc["2007Q3"].items():
             assert dial.locator(f"[data-phase={phase}]").text_content() == percent(share)
-        ends = dial.locator(".axis[text-anchor=end]").all_text_contents()
+        ends = dial.locator(".tick[data-place='1']").all_text_contents()
         reach = np.array(ends, dtype=float)
         dot = np.array([float(dial.locator(".now").get_attribute(x)) for x in ("cx", "cy")])
         np.testing.assert_allclose(dot * reach, row[["change", "value"]], rtol=0.01, atol=1e-3)
@@ -114,7 +134,7 @@ def test_the_page_fits_the_screen_and_its_figures_load(page, width):
     page.evaluate("Promise.allSettled([...document.images].map(image => image.decode()))")
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
-    assert len(widths) == 5
+    assert len(widths) == 6
     assert min(widths) > 0
 
 
@@ -124,7 +144,14 @@ def test_a_fit_without_cycles_dates_or_a_forecast_still_has_a_page(tmp_path):
     fit = whole_fit({"omega": 1.0, "gamma": [0.1]}, y=y, regressors=regressors)
     path = page_of(fit, tmp_path)
     html = path.read_text(encoding="utf-8")
-    assert sections(path) == ["reading", "components", "forecast", "parameters", "diagnostics"]
+    assert sections(path) == [
+        "brief",
+        "components",
+        "forecast",
+        "technical",
+        "parameters",
+        "diagnostics",
+    ]
     assert "gamma[&lt;b&gt;x&lt;/b&gt;]" in html
     assert "needs their future values" in html
     assert 'id="warning"' not in html

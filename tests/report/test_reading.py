@@ -10,11 +10,13 @@ from pymc_cycle.analysis.diagnosis import NO_CYCLE_PROBABILITY
 from pymc_cycle.evaluation.selection import Selection
 from pymc_cycle.models.findings import Diagnosis, Finding
 from pymc_cycle.models.paper.priors import Priors
+from pymc_cycle.report.about import About
 from pymc_cycle.report.contents import gather
+from pymc_cycle.report.cycles import last_turn, next_turn
+from pymc_cycle.report.numbers import GROWTH, Scale
 from pymc_cycle.report.reading import read
-from pymc_cycle.report.wording import number
-from tests.analysis.fits import SINE, TWO, series
-from tests.report.fits import whole_fit
+from tests.analysis.fits import LEVEL, SINE, TWO, series
+from tests.report.fits import level_fit, whole_fit
 
 
 @pytest.fixture(scope="module")
@@ -31,12 +33,13 @@ def choose(fit, cycles, probability):
 def test_a_known_sine_is_read_correctly(sine):
     reading = read(sine)
     (cycle,) = reading.cycles
-    assert reading.headline == "At 2019Q2 the cycle is in recovery, with probability over 99%."
+    assert str(reading.headline) == "In 2019Q2 the cycle is in recovery, with probability over 99%."
     assert cycle.length.startswith("4.0 years")
-    assert cycle.next_turn.startswith("a peak (probability over 99%) around 2020Q4")
+    assert cycle.next_turn.startswith("a peak around 2020Q4 (probability over 99%")
+    assert cycle.last_turn.startswith("a trough in 2018Q4")
     assert cycle.reliable
     assert not reading.warning
-    assert reading.outlook.startswith("Forecast for 2021Q2")
+    assert [row[0] for row in reading.outlook.rows] == ["2019Q3", "2020Q2", "2021Q2"]
 
 
 def test_a_weak_cycle_qualifies_itself_and_the_sum():
@@ -50,7 +53,7 @@ def test_a_weak_cycle_qualifies_itself_and_the_sum():
 def test_the_headline_names_no_phase_when_every_cycle_is_weak():
     contents = gather(whole_fit(SINE | {"a": 0.01}))
     reading = read(contents)
-    assert reading.headline.startswith("No reliable cycle. Too weak to tell from noise")
+    assert str(reading.headline).startswith("No reliable cycle. Too weak to tell from noise")
     assert "too weak" in contents.fit.present_phase().loc["total", "doubt"]
     assert not re.search(r"\w=|pc\.", " ".join(map(for_commands, reading.doubts)))
 
@@ -61,22 +64,22 @@ def test_a_phase_at_the_wrong_speed_voids_the_reading(sine, code):
         code, "It is off.", Phrase("Use ", Option("level", True), "."), None, "off", True
     )
     reading = read(replace(sine, diagnosis=Diagnosis(True, (finding,))))
-    assert reading.headline.startswith("No reliable cycle")
+    assert str(reading.headline).startswith("No reliable cycle")
     assert not reading.cycles[0].reliable
     assert [for_commands(doubt) for doubt in reading.doubts] == ["It is off. Use --level."]
 
 
 def test_the_convergence_warning_comes_before_any_figure():
     text = str(read(gather(whole_fit(draws=20))))
-    assert text.index("NOT CONVERGED") < text.index("Provisionally") < text.index("Cycle 1")
+    assert text.index("NOT CONVERGED") < text.index("Do not rely") < text.index("Cycle 1")
     assert "no check found a problem" not in text
 
 
 def test_no_cycle_is_a_finding_only_after_a_comparison():
     fit = whole_fit({"omega": 1.0}, y=series(SINE))
-    assert read(gather(fit)).headline.startswith("No cycle was fitted")
+    assert str(read(gather(fit)).headline).startswith("No cycle was fitted")
     chosen = read(gather(fit, selection=choose(fit, [0, 1], [0.9, 0.1])))
-    assert chosen.headline.startswith("No cycle: ")
+    assert str(chosen.headline).startswith("No cycle: ")
     assert chosen.cycles == []
 
 
@@ -100,5 +103,71 @@ def test_a_name_cannot_drive_the_terminal():
 
 def test_numbers_in_words():
     assert [percent(p) for p in (0, 0.5, 0.994, 1)] == ["under 1%", "50%", "99%", "over 99%"]
-    values = 0.012345, -2.0, 123.4, 12345.6, np.nan
-    assert [number(x) for x in values] == ["0.0123", "-2.00", "123", "12,346", "–"]
+    values = 0.012345, -2.0, -0.04, 12345.67, np.nan
+    assert [Scale()(x) for x in values] == ["0.0", "-2.0", "0.0", "12,345.7", "–"]
+    assert [GROWTH(x) for x in (0.26, -0.01)] == ["+0.3%", "0.0%"]
+    assert [Scale.to_show(step).decimals for step in (300, 1, 0.02)] == [0, 1, 3]
+
+
+def test_a_level_is_read_as_a_gap_with_growth_and_recession():
+    fit = level_fit()
+    reading, y = (
+        read(gather(fit, about=About(title="GDP", units="2000 = 100"))),
+        fit.model.spec.data.series,
+    )
+    latest, gap, phase, recession = reading.facts
+    growth = 100 * (y.iloc[-1] / y.iloc[-5] - 1)
+    assert (
+        str(latest)
+        == f"Latest value, 2017Q2: {y.iloc[-1]:.1f} (2000 = 100); {growth:+.1f}% on a year earlier"
+    )
+    assert float(gap.value.rstrip("%")) == pytest.approx(3 * np.sin(2 * np.pi * 18.25 / 5), abs=0.7)
+    assert "below its trend" in reading.headline.statement
+    assert (phase.value, recession.units) == ("slowdown", "now")
+    when = [row[0] for row in reading.outlook.rows]
+    assert when == ["2017Q3, on the previous quarter", "2017, whole year", "2018, whole year"]
+
+
+def test_a_weak_gap_is_shown_with_its_doubt_in_the_headline():
+    weak = Finding("weak_cycle", "No evidence.", "Take care.", 1, "a description only", True)
+    reading = read(replace(gather(level_fit()), diagnosis=Diagnosis(True, (weak,))))
+    assert "below its trend" in reading.headline.statement
+    assert reading.headline.caution == "A description only."
+
+
+def test_every_finding_reaches_the_brief_without_its_flags(sine):
+    advice = Phrase("Use ", Option("level", True), ".")
+    found = [Finding(code, "Found.", advice) for code in ("outliers", "some_new_check")]
+    found.append(Finding("large_shock", "Found.", advice, None, "one shock decides", True))
+    reading = read(replace(sine, diagnosis=Diagnosis(True, tuple(found))))
+    assert reading.headline.caution == "One shock decides."
+    assert len(reading.plain_doubts) == 2
+    assert "some new check" in reading.plain_doubts[1]
+    assert len(reading.doubts) == 3
+
+
+def test_phases_are_said_to_be_the_cycles_and_not_the_series():
+    text = " ".join(str(read(gather(whole_fit(SINE | LEVEL)))).split())
+    assert "The series also moves with the level and noise" in text
+    assert "trend" not in text
+
+
+def test_a_turn_at_the_last_date_is_the_news():
+    contents = gather(whole_fit(SINE, y=series(SINE, n=76), sd=0.002))
+    (cycle,) = read(contents).cycles
+    assert cycle.phase == "slowdown"
+    assert cycle.last_turn.startswith("a trough at the last date, 2018Q4")
+    assert "The present fall is then at its end" in cycle.next_turn
+
+    without = replace(contents.turns, chronology=contents.turns.chronology.query("turn == 'peak'"))
+    assert last_turn(without, 1).endswith("a trough may have followed, most likely in 2018Q4")
+    assert "fall" not in next_turn(contents.turns, 1, {"downturn": 0, "slowdown": 0.1})
+
+
+def test_a_chosen_cycle_that_fails_the_checks_is_not_called_a_choice():
+    fit = whole_fit(SINE | {"a": 0.01})
+    contents = gather(fit, selection=choose(fit, [1, 0], [0.9, 0.1]))
+    text = " ".join(str(read(replace(contents, next_command="try this"))).split())
+    assert "Chose" not in text
+    assert "does not show that there is a cycle" in text
+    assert "try this" in text

@@ -4,13 +4,14 @@ import pytest
 
 from pymc_cycle.report.contents import gather
 from pymc_cycle.report.tables import TABLES, fit_tables, write_csv
-from tests.report.fits import HOSTILE, whole_fit
+from tests.analysis.fits import TWO
+from tests.report.fits import HOSTILE, level_fit, whole_fit
 
 
 def test_the_tables_read_back_as_the_fit_gives_them(tmp_path):
     fit = whole_fit(name=HOSTILE)
     tables = fit_tables(gather(fit, horizon=3))
-    assert set(tables) == set(TABLES)
+    assert set(tables) < set(TABLES)
     for name, table in tables.items():
         write_csv(table, tmp_path / name)
     back = {name: pd.read_csv(tmp_path / name, index_col=0) for name in tables}
@@ -35,3 +36,23 @@ def test_formulas_become_text_and_numbers_stay_numbers(tmp_path):
     back = pd.read_csv(tmp_path / "t.csv")
     assert list(back["'=name"]) == [*("'" + cell for cell in cells[:5]), "a;'=A1", cells[6]]
     assert (back["x"] == -1.5).all()
+
+
+def test_each_table_of_results_ends_with_its_doubts():
+    tables = fit_tables(gather(whole_fit(TWO | {"q": [1.0, 0.001]}, draws=20)))
+    for name in set(tables) - {"data.csv", "diagnostics.csv"}:
+        assert tables[name].columns[-1] == "doubt"
+        assert tables[name]["doubt"].str.startswith("the chains did not converge").all()
+    weak = tables["next_turn.csv"].set_index("cycle")["doubt"].str.contains("cycle 2: too weak")
+    assert weak.to_dict() == {1: False, 2: True, "total": True}
+    assert tables["phases.csv"]["doubt"].str.contains("cycle 2: too weak").all()
+
+
+def test_a_level_has_tables_of_growth_and_recessions():
+    tables = fit_tables(gather(level_fit()))
+    assert set(tables) == set(TABLES)
+    growth = tables["growth.csv"].set_index(["growth", "date"])["median"]
+    assert list(growth["annual"].index) == ["2017", "2018"]
+    first = tables["forecast.csv"]["median"][0] / level_fit().model.spec.data.series.iloc[-1]
+    assert growth["period", "2017Q3"] == pytest.approx(100 * (first - 1))
+    assert tables["recession_probabilities.csv"]["forecast"].sum() == 8
