@@ -19,7 +19,10 @@ def _activity(paths: Paths) -> np.ndarray:
 
 
 def in_recession(paths: Paths, year: int) -> np.ndarray:
-    return falling(classical_turns(_activity(paths), year))
+    level = _activity(paths)
+    # Lower dates go in front, so that even the first trough must end a long enough fall.
+    before = np.repeat(level.min(axis=1, keepdims=True) - 1, year, axis=1)
+    return falling(classical_turns(np.hstack([before, level]), year))[:, year:]
 
 
 def _run_on(posterior: Posterior, h: int, rng: np.random.Generator) -> Paths:

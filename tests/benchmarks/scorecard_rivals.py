@@ -7,11 +7,11 @@ import itertools
 import warnings
 
 import numpy as np
-from scipy import signal
-from statsmodels.regression.linear_model import yule_walker
+from scipy import linalg, signal
 from statsmodels.tsa.filters.cf_filter import cffilter
 from statsmodels.tsa.filters.hp_filter import hpfilter
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
+from statsmodels.tsa.stattools import acovf
 
 
 def hamilton(y):
@@ -39,7 +39,9 @@ def markov_switching(y):
 
 def _autoregression(x, h):
     """An AR(2) by Yule-Walker: its mean forecasts, and the weight of each shock in each."""
-    weights, sd = yule_walker(x, 2, method="mle")
+    covariances = acovf(x, nlag=2)
+    weights = linalg.solve_toeplitz(covariances[:2], covariances[1:])
+    sd = np.sqrt(covariances[0] - weights @ covariances[1:])
     path = list(x[-2:] - x.mean())
     for _ in range(h):
         path.append(weights[0] * path[-1] + weights[1] * path[-2])

@@ -59,6 +59,12 @@ def _size(part: str, label: str, default: Any, **options: Any) -> tuple[Paramete
     )
 
 
+def _persistence(spec: Any) -> ScaledBeta:
+    # Near 1 a cycle of order 2 is as slow as a trend, and the gap is then revised for years.
+    shapes = (2, 3) if spec.order == 2 else (1, 1)
+    return ScaledBeta(0.5**spec.quarters, 0.99**spec.quarters, *shapes)
+
+
 def _lam(x: dict[str, Any], spec: Any, library: Any) -> Any:
     return 2 * np.pi / spec.data.per_year * library.exp(-x["log_wavelength"])
 
@@ -98,7 +104,7 @@ TABLE = (
         name="rho",
         label="persistence of the cycle",
         dim="cycle",
-        default=lambda spec: ScaledBeta(0.5**spec.quarters, 0.99**spec.quarters),
+        default=_persistence,
         families=(ScaledBeta,),
         paired=True,
     ),
@@ -154,7 +160,7 @@ TABLE = (
     *_size(
         "noise",
         "size of the noise",
-        lambda spec: HalfNormal(0.3 if spec.trending else 0.6),
+        lambda _: HalfNormal(0.6),
         paired=True,
     ),
     Parameter(
