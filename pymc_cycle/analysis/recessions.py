@@ -20,9 +20,10 @@ def _activity(paths: Paths) -> np.ndarray:
 
 def in_recession(paths: Paths, year: int) -> np.ndarray:
     level = _activity(paths)
-    # Lower dates go in front, so that even the first trough must end a long enough fall.
+    # Lower dates go in front, so that a sample which opens with a fall has a peak to fall from.
     before = np.repeat(level.min(axis=1, keepdims=True) - 1, year, axis=1)
-    return falling(classical_turns(np.hstack([before, level]), year))[:, year:]
+    marks = classical_turns(np.hstack([before, level]), year)
+    return (falling(marks) & (marks == PEAK).cumsum(axis=1).astype(bool))[:, year:]
 
 
 def _run_on(posterior: Posterior, h: int, rng: np.random.Generator) -> Paths:

@@ -1,6 +1,6 @@
 """The trend-cycle model with only the data up to each date: its forecasts and its slowdown calls.
 
-    python -m tests.benchmarks.scorecard_real_time
+python -m tests.benchmarks.scorecard_real_time
 """
 
 import functools
@@ -72,7 +72,9 @@ def scores(country):
         pd.DataFrame([origin[key] for origin in origins if key in origin])
         for key in ("crps", "covered")
     )
-    found |= {f"CRPS over {name}": errors[OURS].sum() / errors[name].sum() for name in AUTOREGRESSIONS}
+    found |= {
+        f"CRPS over {name}": errors[OURS].sum() / errors[name].sum() for name in AUTOREGRESSIONS
+    }
     found |= {f"coverage, {name}": share for name, share in covered.mean().items()}
     return found | {"origins": len(errors)}
 
