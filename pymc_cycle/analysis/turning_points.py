@@ -28,8 +28,8 @@ class TurningPoints:
         The probability of a turn at each date, under columns (cycle, "peak" or "trough").
     chronology : pandas.DataFrame
         One row for each turn of a cycle's median path: ``cycle``, ``turn``, ``date``, the date
-        interval ``lower`` to ``upper``, and the ``probability`` of such a turn within a quarter
-        of a period of that date.
+        interval ``lower`` to ``upper``, and the ``probability`` of such a turn within the
+        dating window of that date, which is a quarter or a third of a period.
     durations : pandas.DataFrame
         The ``mean``, ``median``, ``lower`` and ``upper`` of the average length of the complete
         swings in the sample, in rows (cycle, "upswing" or "downswing").
@@ -78,7 +78,7 @@ def turning_points(posterior: Posterior, prob: float, rng: np.random.Generator) 
     data, levels = posterior.spec.data, tails(prob)
     # A period far longer than the sample cannot be dated, and must not set the size of the work.
     periods = np.minimum(posterior.process.periods, 4 * data.n)
-    windows = np.maximum(np.rint(periods / 4), 1).astype(int)
+    windows = np.maximum(np.rint(periods * posterior.process.window), 1).astype(int)
     ahead = int(np.ceil(1.5 * periods.max()))
     # Whether a recent date is a turn depends on what follows, so each draw runs on.
     whole = posterior.process.extend(np.zeros((ahead, posterior.spec.regressors.shape[1])), rng)

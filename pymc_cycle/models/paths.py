@@ -47,6 +47,11 @@ class Process(ABC):
     """A model at each of many parameter draws."""
 
     @property
+    def window(self) -> float:
+        """The share of a period, on each side, over which a peak must be the highest value."""
+        return 1 / 4
+
+    @property
     @abstractmethod
     def paths(self) -> Paths:
         """The sample's paths, given all the data."""

@@ -5,6 +5,7 @@ python -m tests.benchmarks.scorecard_real_time
 
 import functools
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,9 @@ FIRST, STEP, H = 45, 3, 8
 
 def short_fit(y):
     work = {"chains": 1, "draws": 600, "tune": 600, "max_sweeps": 2400, "progressbar": False}
-    return pc.TrendCycleModel(y, log=True)._sample(random_seed=len(y), **work)
+    # The Bayes factor would take most of the time, and nothing here reads it.
+    with mock.patch("pymc_cycle.sampling.run.cycle_evidence", return_value={}):
+        return pc.TrendCycleModel(y, log=True)._sample(random_seed=len(y), **work)
 
 
 def crps(draws, outcome):

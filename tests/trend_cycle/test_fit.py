@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.special import logsumexp
+from statsmodels.tsa.filters.cf_filter import cffilter
 
 import pymc_cycle as pc
 from pymc_cycle.compat import dataset
@@ -33,7 +34,9 @@ def test_it_finds_the_parts_of_a_series_that_it_did_not_make(fit):
     parts, usual = fit.components(), np.arange(120) != 100
     assert fit.diagnose().converged
     assert "weak_cycle" not in {finding.code for finding in fit.diagnose().findings}
-    assert parts["total"]["median"][usual].corr(GAP) > 0.9
+    # The band-pass filter is given the series without the seasons, the strike and the crash.
+    rival = cffilter(100 * np.log(LEVELS), 6, 32)[0]
+    assert parts["total"]["median"][usual].corr(GAP) > max(rival[usual].corr(GAP), 0.8)
     assert GAP.between(parts["total"]["lower"], parts["total"]["upper"]).mean() > 0.85
     np.testing.assert_allclose(parts["seasonal"]["median"], np.resize([-3, 0, 1, 2], 120), atol=0.3)
     effect, period = fit.summary().loc["gamma[strike]"], fit.summary().loc["period[1]"]

@@ -9,7 +9,6 @@ from pymc_cycle.data.series import prepare
 from pymc_cycle.models.paths import Paths
 from pymc_cycle.models.trend_cycle import moments, paths
 from pymc_cycle.models.trend_cycle.specification import specify
-from pymc_cycle.models.trend_cycle.values import peak_distance
 from tests.trend_cycle import oracle
 
 Y = oracle.series(41)[1:]
@@ -112,9 +111,9 @@ def test_the_period_is_the_distance_between_dated_peaks(wavelength, rho, order):
     path = np.random.default_rng(4).standard_normal(2 * n).view(complex)
     for _ in range(order):
         path = signal.lfilter([1], [1, -rho * np.exp(1j * lam)], path)
-    period = peak_distance(lam, rho, order)
-    marks = mark_turns(path.real[None], np.array([round(period / 4)]), 2)
-    print(period, n / (marks == PEAK).sum())
+    cycle = process(oracle.FORMS["default"]._replace(order=order), 1, lam=[lam], rho=[rho])
+    period = cycle.periods.item()
+    marks = mark_turns(path.real[None], np.array([round(period * cycle.window)]))
     assert period == pytest.approx(n / (marks == PEAK).sum(), rel=0.1)
 
 

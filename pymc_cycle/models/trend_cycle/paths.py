@@ -83,8 +83,8 @@ class TrendCycleProcess(Process):
         # Gaps at the end are the future already: their shocks, and the volatility, are simulated.
         known = n if one_sided else int(np.flatnonzero(np.isfinite(self.y))[-1]) + 1
         gaps = np.r_[np.isnan(self.y[:known]), np.zeros(n - known, bool)]
-        # A quarter of a cycle before the sample settles the first turning points.
-        lead = round(min(self.periods.max(initial=4), 4 * len(self.y)) / 4) or 1
+        # One window before the sample settles the first turning points.
+        lead = round(min(self.periods.max(initial=4), 4 * len(self.y)) * self.window) or 1
         whole: dict[str, np.ndarray] = {}
         for batch, record in self._records(known, mean, self._errors_like(n - known, rng)):
             x, series = self.x.take(batch), record.prediction + record.error
@@ -173,6 +173,11 @@ class TrendCycleProcess(Process):
     @property
     def periods(self) -> np.ndarray:
         return peak_distance(self.x.lam, self.x.rho, self.form.order)
+
+    @property
+    def window(self) -> float:
+        # With these, the dated peaks are as far apart as the period says.
+        return 1 / 3 if self.form.order == 2 else 1 / 4
 
     def findings(self, stats: xr.Dataset) -> Iterable[Finding]:
         return check_cycles(self.spec, self.x, self.paths, stats) if self.form.cycles else ()
