@@ -57,7 +57,9 @@ def own_fit(
         kept["log_likelihood"] = xr.Dataset(own_pymc.without_gaps(kept["log_likelihood"], model))
     stats, seed = kept.get("sample_stats", xr.Dataset()), resolve_seed(random_seed)
     if built_in := spec.built_in():
-        kept["sample_stats"] = stats.assign_attrs(cycle_evidence(built_in, seed))
+        evidence = cycle_evidence(built_in, seed)
+        # ArviZ 0 drops a group that has no variable.
+        kept["sample_stats"] = (stats or xr.Dataset(evidence)).assign_attrs(evidence)
     run = Run(
         sampler="tempered"
         if "round_trips" in stats
