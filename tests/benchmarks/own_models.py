@@ -107,13 +107,13 @@ def two_series(n=50):
 def shared():
     options = {"chains": 4, "random_seed": 1, **QUIET}
     with two_series():
-        ours = dataset(pm.sample(step=pc.TemperedMetropolis(sweeps=20), **options), "posterior")
+        ours = dataset(pm.sample(step=pc.TemperedMetropolis(sweeps=10), **options), "posterior")
         options |= {
             "nuts_sampler": "pymc",
             "init": "adapt_diag",
             "compile_kwargs": {"mode": "NUMBA"},
         }
-        nuts = dataset(pm.sample(**options), "posterior")
+        nuts = dataset(pm.sample(400, tune=300, **options), "posterior")
     pooled = "chain", "draw"
     columns = {
         "tempered mean": ours.mean(pooled),
