@@ -15,6 +15,8 @@ from tests.benchmarks.harness import markdown, remembered, series
 from tests.conftest import SHARED
 
 SEEDS = (1, 2, 3)
+# The hardest case gets more, among them one with which the first release did not converge.
+MORE_SEEDS = {"poland-paper": (4, 20261220)}
 PANDEMIC = "2020Q2:2021Q2"
 COUNTRIES = ("CZ", "DE", "EE", "ES", "FI", "FR", "HU", "IT", "NL", "PL", "PT", "SE")
 
@@ -45,13 +47,14 @@ CASES = {
 
 
 def measure(model, seed):
-    start = time.perf_counter()
+    start, cpu = time.perf_counter(), time.process_time()
     fit = model._sample(random_seed=seed, progressbar=False)
     diagnosis = fit.diagnose()
-    seconds = time.perf_counter() - start
+    seconds, cpu = time.perf_counter() - start, time.process_time() - cpu
     summary = fit.summary()
     return {
         "seconds": seconds,
+        "cpu": cpu,
         "sweeps": fit.run.sweeps,
         "converged": diagnosis.converged,
         "r_hat": summary["r_hat"].max(),
@@ -73,8 +76,8 @@ def distance_to_reference(medians):
 def main(names):
     CASES["poland"]()[""]._sample(max_sweeps=8000, progressbar=False)  # fill the cache
     rows = []
-    for seed in SEEDS:
-        for name in names or CASES:
+    for name in names or CASES:
+        for seed in SEEDS + MORE_SEEDS.get(name, ()):
             for label, model in CASES[name]().items():
                 key = f"{name} {label} {seed}"
                 row = remembered("convergence", key, functools.partial(measure, model, seed))
@@ -85,15 +88,13 @@ def main(names):
         converged=("converged", lambda x: f"{x.sum()} of {len(x)}"),
         median_seconds=("seconds", "median"),
         most_seconds=("seconds", "max"),
+        median_cpu=("cpu", "median"),
         worst_r_hat=("r_hat", "max"),
         least_ess=("ess", "min"),
         stalled=("findings", lambda x: sum("stalled_phase" in codes for codes in x)),
     )
-    print(
-        markdown(
-            table.round({"median_seconds": 0, "most_seconds": 0, "worst_r_hat": 3, "least_ess": 0})
-        )
-    )
+    digits = dict.fromkeys(table, 1) | {"worst_r_hat": 3, "least_ess": 0}
+    print(markdown(table.round(digits)))
     for medians in runs.query("case == 'poland-paper'")["medians"]:
         print(f"Largest gap to the reference: {distance_to_reference(medians):.3f} sd")
 
