@@ -84,7 +84,7 @@ class Model:
             One seed gives one result. ``fit.run`` records it.
         max_sweeps : int, optional
             The tempered sampler's budget per chain, tuning included. The default is
-            800 million divided by the series' length, between 200,000 and 8 million.
+            400 million divided by the series' length, between 100,000 and 4 million.
         progressbar : bool, default True
             Show progress.
         **options

@@ -18,9 +18,11 @@ _MAX_COMPONENTS = 24
 _SWEEPS_FOR_A_MIXTURE = 300
 # Gaps between rungs are measured as erfinv of the share of swaps refused, which for a Normal
 # log-likelihood is proportional to the difference in power. Rungs to spare are cold ones.
-_USUAL_GAP, _LEAST_GAPS = erfinv(0.4), 4
+_USUAL_GAP, _MOST_COLD = erfinv(0.4), 0.625
 # With wider gaps than this the ladder gains a block, once it has had time to settle.
 _WIDEST_GAP, _SWEEPS_TO_SETTLE, _MAX_RUNGS = erfinv(0.55), 1000, 64
+# In so long a run walkers stick in thin modes. Among more walkers, each such one counts for less.
+_LONG_RUN = 100_000
 _BEND = 4  # powers are spaced evenly in this root of theirs, until more is known
 
 
@@ -86,8 +88,9 @@ class TemperedChain:
         ]
         rungs = len(powers)
         if barrier[-1] > _WIDEST_GAP * (rungs - 1) and elapsed >= _SWEEPS_TO_SETTLE:
-            rungs = min(rungs + WIDTH, _MAX_RUNGS)
-        gaps = min(max(math.ceil(barrier[-1] / _USUAL_GAP), _LEAST_GAPS), rungs - 1)
+            rungs += WIDTH
+        rungs = min(rungs * (2 if elapsed >= _LONG_RUN else 1), _MAX_RUNGS)
+        gaps = min(math.ceil(max(barrier[-1] / _USUAL_GAP, (1 - _MOST_COLD) * rungs)), rungs - 1)
         levels = np.r_[np.zeros(rungs - gaps - 1), np.linspace(0, barrier[-1], gaps + 1)]
         # Each new rung learns from the old one that was most like it.
         nearest = np.interp(levels, barrier, np.arange(len(powers))).round().astype(int)
@@ -96,7 +99,9 @@ class TemperedChain:
         if not np.array_equal(nearest, np.arange(len(powers))):
             history = _on_rungs(history, nearest)
         if rungs > len(powers):
-            self._place(_on_rungs(self.ladder.walkers, nearest), self.ladder.counters)
+            # From different times, so that a walker that is stuck is not simply copied.
+            times = rng.integers(len(history), size=(len(nearest) // WIDTH, 1, WIDTH))
+            self._place(np.take_along_axis(history, times[None], 0)[0], self.ladder.counters)
         mixture = self.tuning.mixture
         if elapsed >= _SWEEPS_FOR_A_MIXTURE:
             components = min(math.isqrt(elapsed // _SWEEPS_FOR_A_MIXTURE), _MAX_COMPONENTS)

@@ -20,8 +20,8 @@ from pymc_cycle.sampling.target import Density, to_parameters
 _SEARCH_PER_DATE, _LEAST_SEARCH = 150, 4000
 # The default number of draws and of tuning steps. Convergence is never judged on fewer draws.
 _STEPS = 1000
-# Beyond this the chains have found different modes, so their proposals are worth learning again.
-_RETUNE_RHAT = 1.03
+# Beyond these the chains have found different modes, so their proposals are worth learning again.
+_RETUNE_RHAT, _RETUNE_ESS = 1.03, 150
 
 # From (chain, draw) values of a density's parameters to the posterior and its convergence table.
 Judge = Callable[[dict[str, np.ndarray]], tuple[xr.Dataset, pd.DataFrame]]
@@ -29,7 +29,7 @@ Judge = Callable[[dict[str, np.ndarray]], tuple[xr.Dataset, pd.DataFrame]]
 
 def default_budget(n: int) -> int:
     """Sweeps per chain. A sweep's cost grows with n, so the longest wait stays about the same."""
-    return max(800_000_000 // max(n, 100), 200_000)
+    return max(400_000_000 // max(n, 100), 100_000)
 
 
 class Plan(NamedTuple):
@@ -100,7 +100,7 @@ def sample_tempered(
             news = f"R-hat {worst:.3f}, " * (chains > 1) + f"ESS {ess:.0f} of {MIN_ESS}"
             spent = f"{group.sweeps / max_sweeps:.0%} of the budget used"
             description = f"{label}Sampling longer ({news}, {spent})"
-            if worst > _RETUNE_RHAT and room >= 2 * group.length:
+            if (worst > _RETUNE_RHAT or ess < _RETUNE_ESS) and room >= 2 * group.length:
                 length = 2 * group.length if room >= 4 * group.length else room
                 group.sample(description, plan.draws, length // plan.draws, tuning=0)
             else:
