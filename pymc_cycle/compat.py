@@ -3,11 +3,10 @@
 from importlib.metadata import version
 from typing import Any
 
-import arviz as az
 import numpy as np
 import xarray as xr
 
-ARVIZ_1 = not az.__version__.startswith("0.")
+ARVIZ_1 = not version("arviz").startswith("0.")
 PYTENSOR_3 = not version("pytensor").startswith("2.")
 
 
@@ -31,11 +30,17 @@ def groups(idata: Any) -> list[str]:
 
 def inference_data(datasets: dict[str, xr.Dataset]) -> Any:
     """What this generation's ``pm.sample`` would return."""
-    return xr.DataTree.from_dict(datasets) if ARVIZ_1 else az.InferenceData(**datasets)
+    if ARVIZ_1:
+        return xr.DataTree.from_dict(datasets)
+    import arviz as az  # slow to import
+
+    return az.InferenceData(**datasets)
 
 
 def hdi(values: np.ndarray, prob: float) -> tuple[float, float]:
     """The narrowest interval that holds ``prob`` of the values."""
+    import arviz as az  # slow to import
+
     draws = xr.Dataset({"x": (("chain", "draw"), np.reshape(values, (1, -1)))})
     low, high = az.hdi(draws, **{"prob" if ARVIZ_1 else "hdi_prob": prob})["x"].to_numpy()
     return float(low), float(high)

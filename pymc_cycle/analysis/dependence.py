@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy  # which loads its slow parts on first use
 
 from pymc_cycle.analysis.bands import bands
 from pymc_cycle.analysis.posterior import Posterior
@@ -31,13 +31,13 @@ def ljung_box(values: np.ndarray, lags: int) -> float:
 
 def correlogram(values: np.ndarray, lags: int) -> pd.DataFrame:
     """The ``sample`` ACF, and the ``noise`` level that white noise stays within at 95%."""
-    noise = stats.norm.isf(0.025) / np.sqrt(np.isfinite(values).sum())
+    noise = scipy.stats.norm.isf(0.025) / np.sqrt(np.isfinite(values).sum())
     return pd.DataFrame({"sample": sample_acf(values, lags), "noise": noise}).rename_axis("lag")
 
 
 def normal_quantiles(values: np.ndarray) -> pd.Series:
     """The sorted values, indexed by where a standard Normal would put them."""
-    expected, ordered = stats.probplot(values[np.isfinite(values)], fit=False)
+    expected, ordered = scipy.stats.probplot(values[np.isfinite(values)], fit=False)
     return pd.Series(ordered, expected)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy  # which loads its slow parts on first use
 
 from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.analysis.components import standardized_residuals
@@ -63,7 +63,7 @@ def outlier_positions(residuals: np.ndarray) -> list[int]:
     for m in range(observed, observed - observed // 10, -1):
         distance = np.abs(rest - np.nanmean(rest))
         removed.append(int(np.nanargmax(distance)))
-        t = stats.t.isf(SIGNIFICANCE / (2 * m), m - 2)
+        t = scipy.stats.t.isf(SIGNIFICANCE / (2 * m), m - 2)
         critical = (m - 1) * t / np.sqrt(m * (m - 2 + t**2))
         if distance[removed[-1]] > critical * np.nanstd(rest, ddof=1):
             count = len(removed)

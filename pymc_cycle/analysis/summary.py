@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import ndimage, signal, stats
+import scipy  # which loads its slow parts on first use
 
 from pymc_cycle.analysis.bands import tails
 from pymc_cycle.compat import hdi
@@ -41,16 +41,18 @@ def modes(values: np.ndarray, ess: float) -> tuple[float, float]:
         return float(low), np.nan
     size = float(np.fmin(ess, len(values)))
     # The shortest half measures the main peak, where the sd would measure the gap between peaks.
-    spread = np.ptp(hdi(values, 0.5)) / (2 * stats.norm.ppf(0.75)) or values.std()
+    spread = np.ptp(hdi(values, 0.5)) / (2 * scipy.stats.norm.ppf(0.75)) or values.std()
     bandwidth = 0.9 * spread * size**-0.2  # Silverman's rule, on the effective sample
     heights, edges = np.histogram(values, _BINS, (low, high), density=True)
     # Reflection keeps a mode that lies on a bound of the prior in its place.
-    density = ndimage.gaussian_filter1d(heights, bandwidth / (edges[1] - edges[0]), mode="reflect")
+    density = scipy.ndimage.gaussian_filter1d(
+        heights, bandwidth / (edges[1] - edges[0]), mode="reflect"
+    )
     # The root of a density estimate has the same standard error everywhere.
     root, error = np.sqrt(np.pad(density, 1)), np.sqrt(_ROUGHNESS / (4 * size * bandwidth))
     centres = (edges[:-1] + edges[1:]) / 2
     highest = density.argmax()
-    peaks = signal.find_peaks(root, prominence=3 * np.sqrt(2) * error)[0] - 1
+    peaks = scipy.signal.find_peaks(root, prominence=3 * np.sqrt(2) * error)[0] - 1
     others = peaks[(density[peaks] < density[highest]) & (density[peaks] > density[highest] / 20)]
     second = centres[others[density[others].argmax()]] if len(others) else np.nan
     return float(centres[highest]), float(second)

@@ -1,10 +1,11 @@
 """`Forecast`: what a fit expects of the dates after its sample."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from matplotlib.axes import Axes
 
 from pymc_cycle.analysis import components, dependence, forecasts
 from pymc_cycle.analysis.bands import Label
@@ -12,7 +13,14 @@ from pymc_cycle.analysis.posterior import Posterior
 from pymc_cycle.analysis.units import GROWTH
 from pymc_cycle.display import notebook_html
 from pymc_cycle.fit import choices
-from pymc_cycle.plots import paths
+from pymc_cycle.plots import Deferred
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from pymc_cycle.plots import paths
+else:
+    paths = Deferred("paths")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

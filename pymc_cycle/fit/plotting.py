@@ -1,12 +1,13 @@
 """The plotting methods of a fit: each asks the analysis for a result and hands it to a figure."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
 from pymc_cycle.analysis import (
     clock,
@@ -22,10 +23,20 @@ from pymc_cycle.checks import RandomSeed
 from pymc_cycle.data.periodogram import periodogram_peaks
 from pymc_cycle.fit import choices
 from pymc_cycle.fit.forecast import Forecast
-from pymc_cycle.plots import clock as clock_plots
-from pymc_cycle.plots import dependence as dependence_plots
-from pymc_cycle.plots import parameters as parameter_plots
-from pymc_cycle.plots import paths
+from pymc_cycle.plots import Deferred
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from pymc_cycle.plots import clock as clock_plots
+    from pymc_cycle.plots import dependence as dependence_plots
+    from pymc_cycle.plots import parameters as parameter_plots
+    from pymc_cycle.plots import paths
+else:
+    clock_plots = Deferred("clock")
+    dependence_plots = Deferred("dependence")
+    parameter_plots = Deferred("parameters")
+    paths = Deferred("paths")
 
 
 class FitPlots(ABC):

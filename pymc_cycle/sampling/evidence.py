@@ -3,7 +3,6 @@
 import math
 from typing import NamedTuple
 
-import arviz as az
 import numpy as np
 import xarray as xr
 from scipy.special import logsumexp
@@ -30,6 +29,8 @@ def log_evidence(spec: Specification, stats: xr.Dataset, rng: np.random.Generato
 
 def stepping_stones(stats: xr.Dataset) -> Estimate:
     """The log ratio of the normalising constants at the ladder's two ends (Xie et al. 2011)."""
+    import arviz as az  # slow to import
+
     gaps = -np.diff(stats["inverse_temperature"].to_numpy(), axis=2)
     log_weights = gaps * stats["ladder_loglik"].to_numpy()[..., 1:]
     steps = logsumexp(log_weights, axis=1, keepdims=True) - math.log(stats.sizes["draw"])

@@ -27,7 +27,6 @@ from pymc_cycle.sampling.target import make_target, score
 from tests.benchmarks.against_release import compare
 from tests.benchmarks.harness import markdown, remembered, series
 
-
 _REPEATS = 300
 
 
@@ -66,7 +65,7 @@ def trend_cycle(options):
     gdp = series("gdp_levels", select="USA", end="2019Q4")
     y = 100 * np.log(gdp.to_numpy())
     rival = UnobservedComponents(y, "lltrend", cycle=True, stochastic_cycle=True, damped_cycle=True)
-    estimate = rival.fit(disp=False).params
+    estimate = rival.fit(disp=False, maxiter=500).params
     forms = {"order=1, robust=False": {"order": 1, "robust": False}, "default": {}}
     speeds = {}
     for name, form in forms.items():

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pymc as pm
 import pytest
@@ -64,6 +67,12 @@ def test_few_draws_stop_early_and_say_that_they_are_few(poland):
     assert fit.run.sweeps < 100_000
     assert dataset(fit.idata, "sample_stats").sizes["draw"] == 100
     assert "max_sweeps" not in str(fit.diagnose())
+
+
+def test_a_model_loads_none_of_the_libraries_that_are_slow_to_import():
+    slow = {"pymc", "arviz", "matplotlib", "scipy.stats", "statsmodels"}
+    code = f"import sys, pymc_cycle as pc; pc.CycleModel; print({slow} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
 def test_a_users_deterministic_reaches_the_posterior():

@@ -12,9 +12,10 @@ from pymc_cycle.compiled.elementary import exp, log
 from pymc_cycle.compiled.jit import compiled
 from pymc_cycle.compiled.kernel import FREE_ROW, LOG_LIKELIHOOD, Kernel
 from pymc_cycle.compiled.lanes import WIDTH, load, maximum, splat, store
+from pymc_cycle.sampling.chain import TemperedChain
 from pymc_cycle.sampling.convergence import convergence_table, is_converged
 from pymc_cycle.sampling.evidence import stepping_stones
-from pymc_cycle.sampling.target import Density
+from pymc_cycle.sampling.target import Density, make_target
 from pymc_cycle.sampling.until_converged import sample_tempered
 
 RIGHT = 0.8  # the weight of the mode at +1; the other is at -1
@@ -34,7 +35,7 @@ def two_modes(settings, data, table):
     store(table, LOG_LIKELIHOOD, total - size * math.log(sd * math.sqrt(2 * math.pi)))
 
 
-def sample(size, sd, seed):
+def density_of(size, sd):
     kernel = Kernel(
         function=two_modes,
         settings=np.array([size, sd]),
@@ -44,12 +45,16 @@ def sample(size, sd, seed):
         narrow_modes=False,
     )
 
+    return Density(kernel=kernel, priors={"x": (pc.Normal(0, 1),) * size})
+
+
+def sample(size, sd, seed):
     def judge(values):
         x = values["x"]
         posterior = xr.Dataset({"x": (("chain", "draw", "i"), x)})
         return posterior, convergence_table({str(i): x[..., i] for i in range(size)})
 
-    density = Density(kernel=kernel, priors={"x": (pc.Normal(0, 1),) * size})
+    density = density_of(size, sd)
     work = {"draws": 1000, "tune": 1000, "chains": 4, "cores": 1, "max_sweeps": 200_000}
     posterior, statistics, _ = sample_tempered(density, judge, seed=seed, progressbar=False, **work)
     spread = math.hypot(1, sd)
@@ -73,6 +78,19 @@ def test_short_and_long_ladders_find_the_modes_and_the_evidence(size, sd, long):
     estimate = stepping_stones(statistics)
     assert abs(estimate.value - evidence) < 4 * estimate.error
     assert estimate.error < (0.3 if long else 0.1)
+
+
+def test_a_very_long_run_doubles_the_ladder_and_keeps_the_posterior():
+    rng = np.random.default_rng(1)
+    chain = TemperedChain(make_target(density_of(3, 0.1)), rng)
+    for sweeps in (500, 2000, 100_000):
+        chain.advance(1, sweeps, rng)
+        chain.adapt(rng)
+    assert len(chain.tuning.powers) == 2 * WIDTH
+    assert (chain.tuning.powers == 1).sum() > WIDTH
+    z = chain.advance(2000, 20, rng).z
+    assert stats.binomtest((z[:, 0] > 0).sum(), len(z), RIGHT).pvalue > 0.002
+    assert stats.kstest(z[:, 1], stats.norm(0, 101**-0.5).cdf).pvalue > 0.002
 
 
 def test_the_ess_and_the_evidences_error_match_the_scatter_between_runs():

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from scipy import stats
+import scipy  # which loads its slow parts on first use
 
 from pymc_cycle.advice import Either, Option, Phrase
 from pymc_cycle.models.bands import band_edge
@@ -24,7 +24,7 @@ def gain_limit_option(limit: float | str) -> Option:
 def check_cycles(spec: Any, x: Parameters, mu: np.ndarray, steps: Steps) -> Iterator[Finding]:
     yield from _phase_speed(spec, x, steps)
     for j, band in enumerate(spec.priors.lam):
-        prior = stats.beta(band.alpha, band.beta, band.lower, band.upper - band.lower)
+        prior = scipy.stats.beta(band.alpha, band.beta, band.lower, band.upper - band.lower)
         place, slow = (
             prior.sf(x.lam[:, j]),
             Phrase(", or let ", TREND, " take up the slow movement"),
@@ -76,7 +76,7 @@ def _weak_cycle(spec: Any, x: Parameters, steps: Steps, j: int) -> Iterator[Find
     # A sine fitted to noise explains a chi-square(2) at each independent frequency of the band.
     frequencies = max(spec.data.n * (band.upper - band.lower) / (2 * np.pi), 1)
     explained = np.median((path**2).sum(axis=1) * x.omega)
-    if explained < stats.chi2.isf(SIGNIFICANCE / frequencies, 2):
+    if explained < scipy.stats.chi2.isf(SIGNIFICANCE / frequencies, 2):
         reason = "it is no larger than a wave fitted to noise could be"
     elif path.var(axis=0).sum() > (path.mean(axis=0) ** 2).sum():
         reason = "the uncertainty of its path is larger than the path itself"

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import scipy  # which loads its slow parts on first use
 import xarray as xr
-from scipy import stats
 
 from pymc_cycle.advice import Either, Option, Phrase
 from pymc_cycle.data.screening import is_trending, shock_message
@@ -55,7 +55,7 @@ def _has_seasons(spec: Any) -> bool:
     seasons = [values[np.isfinite(values)] for values in seasons]
     if per_year == 1 or min(map(len, seasons)) < 3 or not np.ptp(np.concatenate(seasons)):
         return False
-    return bool(stats.kruskal(*seasons).pvalue < _SEASONAL_SIGNIFICANCE)
+    return bool(scipy.stats.kruskal(*seasons).pvalue < _SEASONAL_SIGNIFICANCE)
 
 
 def check_cycles(spec: Any, x: Parameters, paths: Paths, sampled: xr.Dataset) -> Iterator[Finding]:
@@ -79,7 +79,7 @@ def check_cycles(spec: Any, x: Parameters, paths: Paths, sampled: xr.Dataset) ->
             )
         # Where damping sets the distance between peaks, the band has little say in it.
         elif np.median(x.lam[:, j] / -np.log(x.rho[:, j])) > 1:
-            prior = stats.beta(band.alpha, band.beta, band.lower, band.upper - band.lower)
+            prior = scipy.stats.beta(band.alpha, band.beta, band.lower, band.upper - band.lower)
             place = prior.cdf(np.log(spec.constants.turn / x.lam[:, j]))
             yield from band_edge(spec.data, j + 1, spec.periods[j], place)
 

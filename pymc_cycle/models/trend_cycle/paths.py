@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy  # which loads its slow parts on first use
 import xarray as xr
-from scipy import special, stats
 
 from pymc_cycle.models.findings import Finding
 from pymc_cycle.models.paths import TREND, OneStep, Paths, Process
@@ -166,8 +166,8 @@ class TrendCycleProcess(Process):
         sample = self._sample
         scaled = sample.error / np.sqrt(sample.variance)
         if self.form.robust:  # the Normal quantile at the same tail probability
-            tail = special.stdtr(self.x.nu[:, None], -np.abs(scaled))
-            scaled = -np.sign(scaled) * special.ndtri(np.maximum(tail, 1e-300))
+            tail = scipy.special.stdtr(self.x.nu[:, None], -np.abs(scaled))
+            scaled = -np.sign(scaled) * scipy.special.ndtri(np.maximum(tail, 1e-300))
         return OneStep(mean=sample.prediction, errors=sample.error, standardized=scaled)
 
     @property
@@ -183,7 +183,7 @@ class TrendCycleProcess(Process):
         return check_cycles(self.spec, self.x, self.paths, stats) if self.form.cycles else ()
 
     def log_likelihood(self) -> np.ndarray:
-        law = stats.t(self.x.nu[:, None]) if self.form.robust else stats.norm
+        law = scipy.stats.t(self.x.nu[:, None]) if self.form.robust else scipy.stats.norm
         scale = np.sqrt(self._sample.variance)
         return law.logpdf(self._sample.error / scale) - np.log(scale)
 
