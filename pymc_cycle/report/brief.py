@@ -80,7 +80,7 @@ def headline(contents: Contents, cycles: list[CycleReading]) -> Headline:
         statement = _phase(contents, cycles[-1], f"In {spec.data.index[-1]} the")
     else:
         statement = "No reliable cycle."
-    if contents.recession is not None and (chance := contents.recession.iloc[-1]) > 0.5:
+    if contents.recession is not None and (chance := contents.recession.iloc[-1]) > 0.505:
         statement += f" A recession is likelier than not, at {percent(chance)}."
     alarm = "Do not rely on these figures: the computation did not converge."
     return Headline(

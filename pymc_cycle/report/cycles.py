@@ -44,8 +44,8 @@ class CycleReading:
 
     @property
     def phase(self) -> str:
-        """The phase that has over half the probability, or "unclear"."""
-        return self.ranked[0] if self.phases[self.ranked[0]] > 0.5 else "unclear"
+        """The phase that has over half the probability, as it is printed; or "unclear"."""
+        return self.ranked[0] if self.phases[self.ranked[0]] > 0.505 else "unclear"
 
     @property
     def odds(self) -> str:
