@@ -47,11 +47,15 @@ def test_a_built_in_model_gives_the_analysis_of_its_own_fit():
     pd.testing.assert_frame_equal(own.turning_points().chronology, fit.turning_points().chronology)
 
 
-@pytest.mark.parametrize("cycles", [0, 2])
-def test_so_does_a_trend_cycle_model(cycles, tmp_path):
-    model = pc.TrendCycleModel(Y.cumsum(), cycles=cycles, trending=True, seasonal=True)
+@pytest.mark.parametrize(("cycles", "log"), [(0, False), (2, True)])
+def test_so_does_a_trend_cycle_model(cycles, log, tmp_path):
+    model = pc.TrendCycleModel(
+        Y.cumsum() + 50, cycles=cycles, log=log, trending=True, seasonal=True
+    )
     fit = quick_fit(model, max_sweeps=6000)
-    own = pc.CycleFit.from_pymc(fit.idata, model.pymc_model, random_seed=fit.run.random_seed)
+    own = pc.CycleFit.from_pymc(
+        fit.idata, model.pymc_model, log=log, random_seed=fit.run.random_seed
+    )
     own.save(tmp_path / "own.nc")
     own = pc.load(tmp_path / "own.nc")
     pd.testing.assert_frame_equal(own.components(), fit.components(), check_names=False)

@@ -4,7 +4,7 @@ from typing import Any, NoReturn
 
 import xarray as xr
 
-from pymc_cycle.checks import RandomSeed, resolve_seed
+from pymc_cycle.checks import RandomSeed, resolve_seed, yes_or_no
 from pymc_cycle.compat import dataset, groups, inference_data
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.contract import Specification
@@ -35,7 +35,7 @@ class OwnModel:
 
 
 def own_fit(
-    idata: Any, model: Any, name: str | None, random_seed: RandomSeed
+    idata: Any, model: Any, name: str | None, log: bool, random_seed: RandomSeed
 ) -> tuple[OwnModel, Any, Run]:
     import pymc as pm  # PyMC is slow to import
 
@@ -52,6 +52,8 @@ def own_fit(
     own_pymc.check_data(model, dataset(idata, "observed_data"), dataset(idata, "constant_data"))
     kept = {group: _with_plain_labels(dataset(idata, group)) for group in groups(idata)}
     spec, kept[INPUTS] = own_pymc.specification_at(model, y, kept["posterior"])
+    if yes_or_no("log", log):
+        spec = spec.of_levels()
     kept["posterior"] = own_pymc.with_roles(kept["posterior"], model)
     if "log_likelihood" in kept:
         kept["log_likelihood"] = xr.Dataset(own_pymc.without_gaps(kept["log_likelihood"], model))

@@ -53,7 +53,13 @@ class CycleFit(FitPlots):
 
     @classmethod
     def from_pymc(
-        cls, idata: Any, model: Any, name: str | None = None, *, random_seed: RandomSeed = 0
+        cls,
+        idata: Any,
+        model: Any,
+        name: str | None = None,
+        *,
+        log: bool = False,
+        random_seed: RandomSeed = 0,
     ) -> "CycleFit":
         """Analyse the draws of your own PyMC model.
 
@@ -66,6 +72,9 @@ class CycleFit(FitPlots):
             the series' dimension.
         name : str, optional
             Which observed `StochasticCycle` or `TrendCycle`, if there are several.
+        log : bool, default False
+            Whether a `TrendCycle` observed 100 times the logarithm of some levels. Forecasts and
+            growth rates are then of those levels.
         random_seed : int or numpy.random.Generator, default 0
             For the results that are simulated.
 
@@ -74,7 +83,7 @@ class CycleFit(FitPlots):
         CycleFit
             Its summary and its verdict on convergence are of the model's own variables.
         """
-        return cls(*own_fit(idata, model, name, random_seed))
+        return cls(*own_fit(idata, model, name, log, random_seed))
 
     @cached_property
     def _posterior(self) -> Posterior:

@@ -55,6 +55,10 @@ class Own:
         for finding in (finding for finding in findings if finding.code not in void):
             yield replace(finding, advice=self.advice.get(finding.code, finding.advice))
 
+    def of_levels(self) -> Self:
+        """The same, given that the series is 100 times the logarithm of the data."""
+        raise InputError("log=True is for a TrendCycle of 100 * log(levels). Leave it out.")
+
     def built_in(self) -> Specification | None:
         """The nearest built-in model, if the evidence for a cycle is to be weighed in it."""
         return None

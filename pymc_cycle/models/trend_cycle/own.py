@@ -1,6 +1,6 @@
 """The specification of a `TrendCycle` in a user's own PyMC model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
@@ -18,6 +18,7 @@ from pymc_cycle.models.trend_cycle.priors import TrendCyclePriors
 from pymc_cycle.models.trend_cycle.specification import TrendCycleSpecification, specify
 from pymc_cycle.models.trend_cycle.values import VECTORS, Form, Parameters
 
+_LARGEST_LOG = 10_000
 _ROBUST = "Give TrendCycle nu and noise_share, so that it expects large shocks."
 
 
@@ -76,6 +77,12 @@ class OwnTrendCycleSpecification(Own, TrendCycleSpecification):
     @property
     def form(self) -> Form:
         return super().form._replace(seasons=self.seasons)
+
+    def of_levels(self) -> Self:
+        if self.data.series.abs().max() > _LARGEST_LOG:
+            raise InputError("The series is too large to be 100 * log(levels). Leave out log=True.")
+        levels = self.data.series.map(lambda value: np.exp(value / 100))
+        return replace(self, log=True, data=replace(self.data, series=levels))
 
     def built_in(self) -> Specification | None:
         options = {name: x for name, x in self.options.items() if name != "seasons"}
