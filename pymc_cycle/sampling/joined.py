@@ -62,7 +62,7 @@ def join(graph: Any, size: int, parts: Sequence[Kernel], outputs: Sequence[Outpu
         data=np.zeros((sum(len(part.data) for part in parts) or 1, 1)),  # only its length counts
         rows=first,
         inputs={POINT: FREE_ROW},
-        narrow_modes=not parts or any(part.narrow_modes for part, _ in parts),
+        narrow_modes=not parts or any(part.narrow_modes for part in parts),
     )
 
 
