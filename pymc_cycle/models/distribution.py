@@ -63,7 +63,7 @@ def check_lengths(x: Any, names: tuple[str, ...], what: str) -> None:
 
 def check_frequencies(frequencies: Tensor) -> None:
     if isinstance(frequencies, Constant) and (frequencies.data > np.pi).any():
-        raise InputError("lam is past pi, the Nyquist limit. A period of T is lam = 2*pi/T.")
+        raise InputError("A frequency is past pi, the Nyquist limit. For a period T, give 2*pi/T.")
 
 
 def _observations(observed: Any) -> Tensor:

@@ -1,5 +1,6 @@
 import pickle
 
+import arviz as az
 import numpy as np
 import pandas as pd
 import pymc as pm
@@ -7,7 +8,7 @@ import pytest
 
 import pymc_cycle as pc
 from tests.analysis.fits import LEVEL, SINE, make_fit, series
-from tests.cases import easy_series, levels, quick_fit, trending_fit
+from tests.cases import INTERPRETED, easy_series, levels, quick_fit, trending_fit
 from tests.report.fits import HOSTILE, whole_fit
 
 
@@ -65,3 +66,14 @@ def test_a_notebook_shows_results_as_tables_and_names_as_text():
     assert "<li>" in fit.diagnose()._repr_html_()
     assert "did not converge" in fit.turning_points()._repr_html_()
     assert "P(recession)" in trending_fit().forecast(2, growth="yoy")._repr_html_()
+
+
+@pytest.mark.parametrize("cycles", [1, 2])
+def test_arviz_meets_no_constant_and_q_is_still_there(cycles):
+    fit = quick_fit(pc.CycleModel(easy_series(30), cycles=cycles))
+    assert az.summary(fit.idata, round_to="none")["r_hat"].notna().all()
+    assert (fit.idata.posterior["q"].sel(cycle=1) == 1).all()
+    options = {"progressbar": False, "compile_kwargs": {**INTERPRETED}, "random_seed": 1}
+    few = fit.idata.sel(draw=[0, 1, 2, 3])
+    replicated = pm.sample_posterior_predictive(few, fit.model.pymc_model, **options)
+    assert replicated.posterior_predictive["y"].shape == (4, 4, 30)

@@ -7,9 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pymc as pm
 
 import pymc_cycle as pc
+from pymc_cycle.fit.model import Model
 
 warnings.simplefilter("ignore", pc.ConvergenceWarning)
-_sample, _pm_sample = pc.CycleModel._sample, pm.sample
+_sample, _pm_sample = Model._sample, pm.sample
 
 
 def short_fit(model, sampler="tempered", **options):
@@ -31,4 +32,4 @@ def short_backtest(*args, **options):
         return short_backtest.__wrapped__(*args, **options | {"origins": 1, "executor": pool})
 
 
-pc.CycleModel._sample, pm.sample, pc.backtest = short_fit, short_sample, short_backtest
+Model._sample, pm.sample, pc.backtest = short_fit, short_sample, short_backtest

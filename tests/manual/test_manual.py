@@ -12,7 +12,11 @@ import pymc_cycle as pc
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-DATA = {"PYMC_CYCLE_POLAND": "poland_gdp_yoy_paper.csv", "PYMC_CYCLE_EUROPE": "europe_gdp_yoy.csv"}
+DATA = {
+    "PYMC_CYCLE_POLAND": "poland_gdp_yoy_paper.csv",
+    "PYMC_CYCLE_EUROPE": "europe_gdp_yoy.csv",
+    "PYMC_CYCLE_SLOWDOWNS": "oecd_slowdowns.csv",
+}
 
 
 def execute(sources, folder, monkeypatch):

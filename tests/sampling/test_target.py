@@ -58,7 +58,7 @@ def test_a_fit_holds_the_models_variables():
     derived = pm.compute_deterministics(
         draws, model=model.pymc_model, progressbar=False, compile_kwargs={**INTERPRETED}
     )
-    assert set(draws) == {*derived, *(variable.name for variable in model.pymc_model.free_RVs)}
+    assert {*draws, "q"} == {*derived, *(variable.name for variable in model.pymc_model.free_RVs)}
     for name in ("q", "phi", "period"):
         np.testing.assert_allclose(draws[name], derived[name])
         assert draws[name].dims == derived[name].dims
@@ -73,7 +73,8 @@ def test_folding_signs_and_phases_leaves_the_fitted_path_alone():
     assert (raw["a"] < 0).any() and (raw["q"] < 0).any()
     assert (folded["a"] > 0).all() and (folded["q"] > 0).all()
     before, after = (
-        spec.process({n: x[n].values[0] for n in x}, np.random.default_rng(1)).paths.cycles for x in (raw, folded)
+        spec.process({n: x[n].values[0] for n in x}, np.random.default_rng(1)).paths.cycles
+        for x in (raw, folded)
     )
     np.testing.assert_allclose(after, before, atol=1e-8)
 
