@@ -22,6 +22,7 @@ MEANINGS = {
     "slowdown": "below zero and falling",
     "recovery": "below zero and rising",
 }
+_SLIGHT = 0.15  # a chance of a turn that is not worth naming
 _OPPOSITE = {"peak": "trough", "trough": "peak"}
 
 
@@ -117,6 +118,8 @@ def next_turn(turns: TurningPoints, label: Label, phases: dict[str, float]) -> s
         return text
     move, other = "fall" if falling else "rise", _OPPOSITE[turn["turn"]]
     chance = turns.probabilities[label][other]
+    if chance.iloc[-1] < _SLIGHT:
+        return f"{text}. The present {move} would then be only a pause"
     return (
         f"{text}. The present {move} is then at its end, or only a pause: a {other} in "
         f"{chance.index[-1]} itself has probability {percent(chance.iloc[-1])}"

@@ -16,6 +16,7 @@ _PLAIN = {
     "band_edge": "the length lies at the edge of the range allowed, so the data do not settle it",
     "trending_level": "the series has a trend, which the model does not allow for",
     "seasonal": "the series has a seasonal pattern, which the model does not allow for",
+    "gain_limit": "a limit on how strongly the model may react to shocks affects the results",
     "divergences": _MISSED,
     "no_round_trips": _MISSED,
 }
