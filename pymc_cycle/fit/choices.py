@@ -53,6 +53,11 @@ def gap_title(spec: Specification) -> str:
     return ("Sum of the cycles" if spec.cycles > 1 else "Cycle") + ", %" * spec.logged
 
 
+def form(posterior: Posterior) -> str:
+    """Words such as " of the changes", if the autocorrelation is not that of the series itself."""
+    return f" of {posterior.process.stationary_sample().name}" if posterior.spec.has_trend else ""
+
+
 def series_or_cycle(posterior: Posterior, cycle: Label | None) -> tuple[Label, str]:
     if cycle is None:
         return "series", posterior.spec.data.name

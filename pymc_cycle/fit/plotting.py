@@ -21,6 +21,7 @@ from pymc_cycle.analysis.bands import Label
 from pymc_cycle.analysis.posterior import Posterior
 from pymc_cycle.checks import RandomSeed
 from pymc_cycle.data.periodogram import periodogram_peaks
+from pymc_cycle.data.series import prepare
 from pymc_cycle.fit import choices
 from pymc_cycle.fit.forecast import Forecast
 from pymc_cycle.plots import Deferred
@@ -57,6 +58,8 @@ class FitPlots(ABC):
     def plot_series(self, *, ax: Any = None) -> np.ndarray:
         """Plot the data with their autocorrelation and periodogram.
 
+        For a trending series, these two are of its changes.
+
         Parameters
         ----------
         ax : three Axes, optional
@@ -65,10 +68,13 @@ class FitPlots(ABC):
         -------
         array of Axes
         """
-        data = self._posterior.spec.data
-        acf = dependence.correlogram(data.values, dependence.default_lags(data))
-        power, peaks = dependence.power_by_period(data), periodogram_peaks(data, 2)
-        return dependence_plots.plot_series(data, acf, power, peaks, ax)
+        posterior, data = self._posterior, self._posterior.spec.data
+        steady = (
+            prepare(posterior.process.stationary_sample()) if posterior.spec.has_trend else data
+        )
+        acf = dependence.correlogram(steady.values, dependence.default_lags(steady))
+        power, peaks = dependence.power_by_period(steady), periodogram_peaks(steady, 2)
+        return dependence_plots.plot_series(data, acf, power, peaks, choices.form(posterior), ax)
 
     def plot_states(self, *, prob: float = 0.95, ax: Any = None) -> np.ndarray:
         """Plot the model's states, such as the amplitude and the phase.
@@ -267,7 +273,7 @@ class FitPlots(ABC):
         Axes
         """
         table = dependence.model_acf(self._posterior, lags, prob)
-        return dependence_plots.plot_acf(table, prob, ax)
+        return dependence_plots.plot_acf(table, choices.form(self._posterior), prob, ax)
 
     def plot_spectrum(self, *, prob: float = 0.95, ax: Any = None) -> Axes:
         """Plot the spectral density that the posterior implies over the periodogram.
@@ -282,8 +288,8 @@ class FitPlots(ABC):
         Axes
         """
         table, sample = dependence.model_spectrum(self._posterior, prob)
-        unit = self._posterior.spec.data.unit
-        return dependence_plots.plot_spectrum(table, sample, unit, prob, ax)
+        unit, form = self._posterior.spec.data.unit, choices.form(self._posterior)
+        return dependence_plots.plot_spectrum(table, sample, unit, form, prob, ax)
 
     def plot_residuals(self, *, ax: Any = None) -> np.ndarray:
         """Plot the standardized residuals, their autocorrelation and their Normal quantiles.
@@ -383,5 +389,6 @@ class FitPlots(ABC):
         """
         table = prediction.impulse_response(self._posterior, date, h, size, prob)
         label, name = choices.series_or_cycle(self._posterior, cycle)
+        name += ", %" * (cycle is None and self._posterior.spec.logged)
         title = f"{name}: response to a shock of {size:g} sd at {table.index[0]}"
         return paths.plot_bands(table, {label: title}, prob, ax, height=3)[0]

@@ -13,7 +13,7 @@ from pymc_cycle.plots import style
 
 
 def plot_series(
-    data: Observations, acf: pd.DataFrame, power: pd.Series, peaks: pd.DataFrame, ax: Any
+    data: Observations, acf: pd.DataFrame, power: pd.Series, peaks: pd.DataFrame, form: str, ax: Any
 ) -> np.ndarray:
     axes = top, left, right = _one_over_two(ax)
     style.observed(top, data.series, data.values)
@@ -21,13 +21,13 @@ def plot_series(
     style.label(top, data.name)
     if data.excluded.any():
         style.legend(top)
-    _correlogram(left, acf)
+    _correlogram(left, acf, form)
     right.plot(power, color=style.MODEL, linewidth=1.2)
     for period, height in peaks.loc[peaks["period"] <= power.index[-1], ["period", "power"]].values:
         offset: dict[str, Any] = {"xytext": (0, 3), "textcoords": "offset points", "ha": "center"}
         right.annotate(f"{period:.1f}", (period, height), size="small", **offset)
     right.set_ylim(0, 1.15 * power.max())
-    _period_axis(right, "Periodogram", data.unit)
+    _period_axis(right, f"Periodogram{form}", data.unit)
     return axes
 
 
@@ -47,23 +47,25 @@ def plot_residuals(
     return axes
 
 
-def plot_acf(table: pd.DataFrame, prob: float, ax: Any) -> Axes:
+def plot_acf(table: pd.DataFrame, form: str, prob: float, ax: Any) -> Axes:
     panel = style.panels(ax, 1, (style.WIDTH, 3))[0]
     style.band(panel, table, prob)
     panel.plot(table["sample"], ".", color=style.DATA, label="Sample", zorder=4)
-    _lag_axis(panel)
+    _lag_axis(panel, form)
     style.legend(panel)
     return panel
 
 
-def plot_spectrum(table: pd.DataFrame, sample: pd.Series, unit: str, prob: float, ax: Any) -> Axes:
+def plot_spectrum(
+    table: pd.DataFrame, sample: pd.Series, unit: str, form: str, prob: float, ax: Any
+) -> Axes:
     panel = style.panels(ax, 1, (style.WIDTH, 3))[0]
     style.band(panel, table, prob)
     panel.plot(sample, color=style.DATA, linewidth=0.6, alpha=0.7, label="Periodogram")
     panel.set_yscale("log")
     # A periodogram dips towards zero between its peaks, which would set the whole scale.
     panel.set_ylim(table["lower"].min() / 30, 2 * max(table["upper"].max(), sample.max()))
-    _period_axis(panel, "Spectral density", unit)
+    _period_axis(panel, f"Spectral density{form}", unit)
     style.legend(panel)
     return panel
 
@@ -75,18 +77,18 @@ def _one_over_two(ax: Any) -> np.ndarray:
     return style.panels(ax, 3, (0, 0))
 
 
-def _correlogram(ax: Axes, acf: pd.DataFrame) -> None:
+def _correlogram(ax: Axes, acf: pd.DataFrame, form: str = "") -> None:
     noise, sample = acf["noise"].iloc[0], acf["sample"].iloc[1:]
     ax.axhspan(-noise, noise, color=style.GUIDE, alpha=0.15, linewidth=0)
     ax.bar(sample.index, sample, width=0.6 if len(sample) <= 50 else 1, color=style.MODEL)
-    _lag_axis(ax)
+    _lag_axis(ax, form)
 
 
-def _lag_axis(ax: Axes) -> None:
+def _lag_axis(ax: Axes, form: str) -> None:
     style.zero_line(ax)
     ax.margins(x=0.01)
     ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 4, 10], integer=True))
-    style.label(ax, "Autocorrelation", "Lag (observations)")
+    style.label(ax, f"Autocorrelation{form}", "Lag (observations)")
 
 
 def _period_axis(ax: Axes, title: str, unit: str) -> None:

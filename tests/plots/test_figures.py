@@ -153,3 +153,10 @@ def test_a_trail_stops_short_of_a_shock_that_would_dwarf_it():
     clock.loc[clock.index[72], (1, "change")] = -30
     starts = trail_starts(fit._posterior, clock, 1)
     assert (starts[72], starts[-1]) == (60, 73)
+
+
+def test_the_periodogram_of_a_level_is_that_of_its_changes():
+    axis = level_fit().plot_series()[2]
+    periods, power = axis.lines[0].get_data()
+    assert axis.get_title("left") == "Periodogram of the changes"
+    assert np.asarray(periods)[np.argmax(power)] == pytest.approx(5, abs=0.5)
