@@ -1,6 +1,6 @@
 """Probabilistic business-cycle analysis on PyMC.
 
-Start with `CycleModel`, or build your own PyMC model on `StochasticCycle`.
+Start with `CycleModel` or `TrendCycleModel`, or build your own PyMC model on their distributions.
 """
 
 import importlib

@@ -7,20 +7,23 @@ import matplotlib.pyplot as plt
 import pymc_cycle as pc
 from tests.benchmarks.harness import series
 
-FIGURE = Path(__file__).parents[2] / "docs" / "poland.png"
+FIGURE = Path(__file__).parents[2] / "docs" / "cycles.png"
 
 
 def main():
-    fit = pc.CycleModel(series("poland_gdp_yoy_paper"), cycles=2).fit(random_seed=1)
-    figure, axes = plt.subplots(
-        2, 2, figsize=(9.5, 5.2), width_ratios=[3, 1.2], layout="constrained"
-    )
-    for cycle, (path, clock) in enumerate(axes, start=1):
-        fit.plot_components(cycle, ax=path)
-        fit.plot_clock(cycle, ax=clock)
-    title = "Cycles in Polish GDP growth, percentage points (data: Eurostat; default priors)"
-    figure.suptitle(title, x=0.01, ha="left")
+    poland = pc.CycleModel(series("poland_gdp_yoy_paper"), cycles=2).fit(random_seed=1)
+    us = pc.TrendCycleModel(series("gdp_levels", select="USA"), log=True).fit(random_seed=1)
+    figure = plt.figure(figsize=(10.5, 3.9), layout="constrained")
+    left, right = figure.subfigures(1, 2, width_ratios=[2, 3])
+    for cycle, ax in enumerate(left.subplots(2, sharex=True), start=1):
+        poland.plot_components(cycle, ax=ax)
+        ax.get_legend().remove()
+    us.plot_gap(ax=right.subplots())
+    left.suptitle("The paper's model: Polish GDP growth (Eurostat)", weight="bold", size="medium")
+    right.suptitle("The trend-cycle model: US GDP (OECD)", weight="bold", size="medium")
     figure.savefig(FIGURE, dpi=100)
+    for fit in (poland, us):
+        print(fit, fit.diagnose(), sep="\n")
 
 
 if __name__ == "__main__":
