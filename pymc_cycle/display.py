@@ -1,10 +1,11 @@
 """Results as a notebook shows them. All text is escaped, so users' names stay text."""
 
 from html import escape
+from typing import TypeAlias
 
 import pandas as pd
 
-Block = str | list[str] | pd.DataFrame
+Block: TypeAlias = str | list[str] | pd.DataFrame
 
 
 def notebook_html(title: str, *blocks: Block) -> str:

@@ -60,7 +60,7 @@ class Autoregression(Specification):
         )
 
     def observe(self, x):
-        pm.Normal(
+        return pm.Normal(
             "y", x["memory"] * self.lagged, x["noise"], observed=self.data.values, dims="time"
         )
 

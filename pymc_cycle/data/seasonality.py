@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from pymc_cycle.data.series import Observations
 
@@ -43,4 +43,4 @@ def seasonal_p_value(observations: Observations) -> float:
     between = count * (ranks.mean(axis=0) ** 2).sum()
     within = max((ranks**2).sum() - between, 1e-12)
     ratio = (count - 1) * between / within
-    return float(stats.f.sf(ratio, seasons - 1, (count - 1) * (seasons - 1)))
+    return float(scipy.stats.f.sf(ratio, seasons - 1, (count - 1) * (seasons - 1)))

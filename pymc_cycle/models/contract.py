@@ -142,7 +142,7 @@ class Specification(ABC):
 
     @abstractmethod
     def observe(self, variables: dict[str, Any]) -> Any:
-        """Add the observed variable "y", on the dimension "time", to the model in context."""
+        """Add to the model in context, and return, the observed "y" on the dimension "time"."""
 
     # 4. Named paths and futures.
 

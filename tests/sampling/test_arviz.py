@@ -23,8 +23,7 @@ def with_gaps():
 
 
 def assert_arviz_works(idata, observed):
-    varying = [name for name, x in dataset(idata, "posterior").items() if x.std() > 0]
-    assert az.summary(idata, var_names=varying)["r_hat"].notna().all()
+    assert az.summary(idata)["r_hat"].notna().all()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Estimated shape parameter")  # the runs are short
         pointwise = az.loo(idata, pointwise=True)

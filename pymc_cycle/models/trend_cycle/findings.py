@@ -10,6 +10,7 @@ import xarray as xr
 
 from pymc_cycle.advice import Either, Option, Phrase
 from pymc_cycle.data.screening import is_trending, shock_message
+from pymc_cycle.data.seasonality import seasonal_p_value
 from pymc_cycle.models.bands import band_edge
 from pymc_cycle.models.contract import CYCLE_EVIDENCE
 from pymc_cycle.models.findings import Finding
@@ -38,7 +39,11 @@ def cautions(spec: Any) -> Iterator[Finding]:
         caveat = "one shock may decide the fit"
         yield Finding("large_shock", found.found, advice, caveat=caveat, grave=True)
     # Regressors may be seasonal themselves, and then only the residuals can tell.
-    if not spec.seasonal and spec.regressors.empty and _has_seasons(spec):
+    if (
+        not spec.seasonal
+        and spec.regressors.empty
+        and seasonal_p_value(spec.data) < _SEASONAL_SIGNIFICANCE
+    ):
         yield Finding(
             code="seasonal",
             message=f"The changes in {name} depend on the time of year, and this model has no "
@@ -47,15 +52,6 @@ def cautions(spec: Any) -> Iterator[Finding]:
             caveat="the series is seasonal",
             grave=True,
         )
-
-
-def _has_seasons(spec: Any) -> bool:
-    changes, per_year = np.diff(spec.modelled.values), spec.data.per_year
-    seasons = [changes[first::per_year] for first in range(per_year)]
-    seasons = [values[np.isfinite(values)] for values in seasons]
-    if per_year == 1 or min(map(len, seasons)) < 3 or not np.ptp(np.concatenate(seasons)):
-        return False
-    return bool(scipy.stats.kruskal(*seasons).pvalue < _SEASONAL_SIGNIFICANCE)
 
 
 def check_cycles(spec: Any, x: Parameters, paths: Paths, sampled: xr.Dataset) -> Iterator[Finding]:
