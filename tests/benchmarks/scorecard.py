@@ -50,21 +50,27 @@ def brier(probability, truth):
     return ((probability - truth) ** 2).mean()
 
 
-def readings(fit):
-    """What the scorecard needs of a fit, as plain data."""
-    gap, summary = fit.components(0.9)["total"], fit.summary()
-    paths = {"gap": gap["median"], "lower": gap["lower"], "upper": gap["upper"]}
-    paths["falling"] = falling(fit)
-    if fit.model.spec.has_trend:
-        paths["recession"] = fit.recession_probabilities()
+def sampling(fit):
+    summary = fit.summary()
     return {
-        "paths": {name: path.tolist() for name, path in paths.items()},
-        "converged": bool(fit.diagnose().converged),
-        "findings": [finding.code for finding in fit.diagnose().findings],
+        "converged": bool(fit._converged),
         "log_bayes_factor": float(fit.idata["sample_stats"].attrs["log_bayes_factor"]),
         "period": summary.loc["period[1]", "median"],
         "r_hat": summary["r_hat"].max(),
         "ess": summary[["ess_bulk", "ess_tail"]].min(axis=None),
+    }
+
+
+def readings(fit):
+    """What the scorecard needs of a fit, as plain data."""
+    gap = fit.components(0.9)["total"]
+    paths = {"gap": gap["median"], "lower": gap["lower"], "upper": gap["upper"]}
+    paths["falling"] = falling(fit)
+    if fit.model.spec.data.name in table("recessions"):
+        paths["recession"] = fit.recession_probabilities()
+    return sampling(fit) | {
+        "paths": {name: path.tolist() for name, path in paths.items()},
+        "findings": [finding.code for finding in fit.diagnose().findings],
     }
 
 

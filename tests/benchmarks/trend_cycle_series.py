@@ -13,7 +13,7 @@ import pymc_cycle as pc
 from pymc_cycle.models.trend_cycle.findings import LEAST_BAYES_FACTOR
 from pymc_cycle.sampling.bayes_factor import cycle_evidence
 from tests.benchmarks.harness import markdown, remembered
-from tests.benchmarks.scorecard import fitted, gdp, table
+from tests.benchmarks.scorecard import fitted, gdp, sampling, table
 from tests.trend_cycle.series import random_walk
 
 SEEDS, WALKS = (1, 2, 3), 50
@@ -28,10 +28,21 @@ def cases():
     }
 
 
+def repeated(y, seed, options):
+    """A further seed, without the paths."""
+
+    def work():
+        model = pc.TrendCycleModel(y, **{"log": True} | options)
+        return sampling(model.fit(random_seed=seed, cores=1, progressbar=False))
+
+    return remembered("trend-cycle-seeds", f"{y.name} {seed}", work)
+
+
 def convergence():
     rows = {}
     for name, (y, options) in cases().items():
-        fits = pd.DataFrame(fitted(y, seed, **options) for seed in SEEDS)
+        first = fitted(y, **options)
+        fits = pd.DataFrame([first, *(repeated(y, seed, options) for seed in SEEDS[1:])])
         rows[name] = {
             "n": len(y),
             "converged": f"{fits['converged'].sum()} of {len(SEEDS)}",
@@ -41,7 +52,7 @@ def convergence():
             "log Bayes factor": "{:.1f} to {:.1f}".format(
                 *fits["log_bayes_factor"].agg(["min", "max"])
             ),
-            "findings": " ".join(sorted(set(fits["findings"].sum()))),
+            "findings": " ".join(first["findings"]),
         }
     return pd.DataFrame(rows).T
 

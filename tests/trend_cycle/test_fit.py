@@ -37,12 +37,20 @@ def test_it_finds_the_parts_of_a_series_that_it_did_not_make(fit):
     # The band-pass filter is given the series without the seasons, the strike and the crash.
     rival = cffilter(100 * np.log(LEVELS), 6, 32)[0]
     assert parts["total"]["median"][usual].corr(GAP) > max(rival[usual].corr(GAP), 0.8)
-    assert GAP.between(parts["total"]["lower"], parts["total"]["upper"]).mean() > 0.85
     np.testing.assert_allclose(parts["seasonal"]["median"], np.resize([-3, 0, 1, 2], 120), atol=0.3)
     effect, period = fit.summary().loc["gamma[strike]"], fit.summary().loc["period[1]"]
     assert effect["lower"] < -4 < effect["upper"] < -3
     assert period["lower"] < 2 * np.pi / np.arccos(1.7 / 1.8) / 4 < period["upper"]
     assert np.median(fit._posterior.process.periods) / 4 == pytest.approx(period["median"])
+
+
+def test_the_bands_cover_the_true_gap():
+    covered = []
+    for seed in range(6):  # one path misses for years on end, or not at all
+        levels, gap = economy(seed=seed)
+        band = pc.TrendCycleModel(levels, log=True)._sample(**SHORT).components(0.9)["total"]
+        covered.append(gap.between(band["lower"], band["upper"]))
+    assert 0.8 < np.mean(covered) < 0.97
 
 
 def test_it_is_saved_and_pickled_whole(fit, tmp_path):
