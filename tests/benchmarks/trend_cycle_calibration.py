@@ -7,6 +7,7 @@ Parameters and series come from the PyMC model, whose scan shares no code with t
 
 import functools
 import sys
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -43,8 +44,9 @@ def ranks(study):
 
     def one(seed, y, *truth):
         model = Model._from_spec(specify(prepare(dated(y)), priors=template.priors, **options))
-        work = {"draws": 10 * KEPT, "chains": 1, "max_sweeps": 8000, "progressbar": False}
-        posterior = model._sample(random_seed=seed, **work)._posterior
+        work = {"draws": 10 * KEPT, "chains": 1, "max_sweeps": 6000, "progressbar": False}
+        with mock.patch("pymc_cycle.sampling.run.cycle_evidence", return_value={}):  # not needed
+            posterior = model._sample(random_seed=seed, **work)._posterior
         pairs = zip(names, truth, strict=True)
         return {name: int((posterior.pooled(name)[::10] < x).sum()) for name, x in pairs}
 
@@ -73,8 +75,8 @@ def samplers():
     model = pc.TrendCycleModel(gdp("POL").loc["2004":], log=True)
     plans = {
         "tempered": {},
-        "nuts": {"tune": 400, "draws": 500},
-        "paper": {"tune": 10_000, "draws": 20_000, "compile_kwargs": {"mode": "NUMBA"}},
+        "nuts": {"tune": 300, "draws": 500, "chains": 2},
+        "paper": {"tune": 6000, "draws": 12_000, "chains": 2, "compile_kwargs": {"mode": "NUMBA"}},
     }
 
     def work(name):

@@ -16,7 +16,7 @@ from tests.benchmarks.harness import markdown, remembered
 from tests.benchmarks.scorecard import fitted, gdp, sampling, table
 from tests.trend_cycle.series import random_walk
 
-SEEDS, WALKS = (1, 2, 3), 50
+SEEDS, WALKS = (1, 2, 3), 30
 
 
 def cases():

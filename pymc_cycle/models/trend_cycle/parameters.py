@@ -65,6 +65,17 @@ def _persistence(spec: Any) -> ScaledBeta:
     return ScaledBeta(0.5**spec.quarters, 0.99**spec.quarters, *shapes)
 
 
+def _level(spec: Any) -> HalfNormal:
+    # Without a cycle this shock must be able to explain everything, or any cycle would win.
+    return HalfNormal((0.4 if spec.cycles else 1.25) * spec.quarters**0.5)
+
+
+def _slow(spec: Any) -> HalfNormal:
+    if spec.trending:
+        return HalfNormal(0.1 * spec.quarters**1.5)
+    return HalfNormal((0.1 if spec.cycles else 0.6) * spec.quarters**0.5)
+
+
 def _lam(x: dict[str, Any], spec: Any, library: Any) -> Any:
     return 2 * np.pi / spec.data.per_year * library.exp(-x["log_wavelength"])
 
@@ -141,14 +152,14 @@ TABLE = (
     *_size(
         "level",
         "size of a shock to the trend's level",
-        lambda spec: HalfNormal(0.4 * spec.quarters**0.5),
+        _level,
         when=lambda spec: spec.trending,
         paired=True,
     ),
     *_size(
         "slow",
         "size of a shock to the trend's growth, or to the mean",
-        lambda spec: HalfNormal(0.1 * spec.quarters ** (1.5 if spec.trending else 0.5)),
+        _slow,
         paired=True,
     ),
     *_size(

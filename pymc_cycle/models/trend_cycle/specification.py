@@ -115,7 +115,11 @@ class TrendCycleSpecification(Specification):
         return (float(np.nansum(np.log(100 / self.data.values))) if self.log else 0.0), 0.0
 
     def without_cycles(self) -> Self | None:
-        return replace(self, cycles=0) if self.cycles else None
+        if not self.cycles:
+            return None
+        # The shock that takes the cycles' place gets its wider default.
+        wider = {"level_ratio" if self.trending else "slow_ratio": None}
+        return replace(self, cycles=0, priors=replace(self.priors, **wider))
 
     def observe(self, variables: dict[str, Any]) -> Any:
         from pymc_cycle.models.trend_cycle.distribution import observe  # PyMC is slow to import
