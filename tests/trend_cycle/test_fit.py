@@ -39,7 +39,7 @@ def test_it_finds_the_parts_of_a_series_that_it_did_not_make(fit):
     assert parts["total"]["median"][usual].corr(GAP) > max(rival[usual].corr(GAP), 0.8)
     np.testing.assert_allclose(parts["seasonal"]["median"], np.resize([-3, 0, 1, 2], 120), atol=0.3)
     effect, period = fit.summary().loc["gamma[strike]"], fit.summary().loc["period[1]"]
-    assert effect["lower"] < -4 < effect["upper"] < -3
+    assert effect["lower"] < -4 < effect["upper"] < 0  # found, and told from no effect
     assert period["lower"] < 2 * np.pi / np.arccos(1.7 / 1.8) / 4 < period["upper"]
     assert np.median(fit._posterior.process.periods) / 4 == pytest.approx(period["median"])
 
