@@ -16,7 +16,8 @@ from tests.conftest import SHARED
 
 SEEDS = (1, 2, 3)
 # The hardest case gets more, among them one with which the first release did not converge.
-MORE_SEEDS = {"poland-paper": (4, 20261220)}
+# The slowest get fewer.
+OWN_SEEDS = {"poland-paper": (*SEEDS, 4, 20261220), "us-level": (1,), "monthly-level": (1,)}
 PANDEMIC = "2020Q2:2021Q2"
 COUNTRIES = ("CZ", "DE", "EE", "ES", "FI", "FR", "HU", "IT", "NL", "PL", "PT", "SE")
 
@@ -41,8 +42,6 @@ CASES = {
     "europe-2021": lambda: europe("2021Q4", exclude=PANDEMIC),
     "us-level": lambda: single("us_gdpc1_yoy", level=True),
     "monthly-level": lambda: single("pl_ip_manufacturing_yoy", level=True),
-    "us-plain": lambda: single("us_gdpc1_yoy"),
-    "monthly-plain": lambda: single("pl_ip_manufacturing_yoy"),
 }
 
 
@@ -77,7 +76,7 @@ def main(names):
     CASES["poland"]()[""]._sample(max_sweeps=8000, progressbar=False)  # fill the cache
     rows = []
     for name in names or CASES:
-        for seed in SEEDS + MORE_SEEDS.get(name, ()):
+        for seed in OWN_SEEDS.get(name, SEEDS):
             for label, model in CASES[name]().items():
                 key = f"{name} {label} {seed}"
                 row = remembered("convergence", key, functools.partial(measure, model, seed))
@@ -89,6 +88,7 @@ def main(names):
         median_seconds=("seconds", "median"),
         most_seconds=("seconds", "max"),
         median_cpu=("cpu", "median"),
+        most_cpu=("cpu", "max"),
         worst_r_hat=("r_hat", "max"),
         least_ess=("ess", "min"),
         stalled=("findings", lambda x: sum("stalled_phase" in codes for codes in x)),

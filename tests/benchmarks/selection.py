@@ -32,7 +32,7 @@ def simulated(cycles, seed):
 
 
 def measure(cycles, seed):
-    start = time.perf_counter()
+    start = time.process_time()
     with warnings.catch_warnings(action="ignore", category=pc.ConvergenceWarning):
         table = pc.select(simulated(cycles, seed), random_seed=seed, progressbar=False).table
     found = {
@@ -40,7 +40,7 @@ def measure(cycles, seed):
         "at_even_odds": int(table["cycles"][table["log_evidence"].idxmax()]),
         "converged": bool(table["converged"][0]),
     }
-    return {"truth": cycles, **found, "seconds": time.perf_counter() - start}
+    return {"truth": cycles, **found, "seconds": time.process_time() - start}
 
 
 def main():
@@ -56,8 +56,8 @@ def main():
         correct=("correct", "sum"),
         at_even_odds=("at_even_odds", "sum"),
         converged=("converged", "sum"),
-        median_seconds=("seconds", "median"),
-        most_seconds=("seconds", "max"),
+        median_cpu=("seconds", "median"),
+        most_cpu=("seconds", "max"),
     )
     print(markdown(table.round().astype(int)))
 
