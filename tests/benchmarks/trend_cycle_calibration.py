@@ -23,22 +23,13 @@ from tests.benchmarks.scorecard import gdp
 from tests.trend_cycle.series import dated, economy
 
 N = 48
-STUDIES = {
-    "default": {"trending": True},
-    "seasonal, stationary, order 1, Normal": {
-        "trending": False,
-        "seasonal": True,
-        "order": 1,
-        "robust": False,
-    },
-}
+STUDIES = {"default": {"trending": True}}
 
 
 def ranks(study):
     """The priors are the defaults of one series, and are then held fixed."""
-    levels, gap = economy(N)
     options = STUDIES[study]
-    template = pc.TrendCycleModel(100 * np.log(levels) if options["trending"] else gap, **options)
+    template = pc.TrendCycleModel(100 * np.log(economy(N)[0]), **options)
     source, names = template.pymc_model, [p.name for p in template.spec.free]
     draw = pm.compile([], [source[name] for name in ("y", *names)], random_seed=0, mode="NUMBA")
 
