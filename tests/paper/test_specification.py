@@ -82,7 +82,7 @@ def test_rescaling_y_rescales_the_answer_and_nothing_else():
     plain, scaled = (
         dataset(quick_fit(pc.CycleModel(y, **options)).idata, "posterior") for y in (Y, 100 * Y)
     )
-    powers = {"a": 1, "A0": 1, "beta": 1, "gamma": 1, "alpha_P": -1, "omega": -2}
+    powers = {"a": 1, "A0": 1, "L0": 1, "beta": 1, "gamma": 1, "alpha_P": -1, "omega": -2}
     for name in plain:
         expected = plain[name] * 100.0 ** powers.get(name, 0)
         np.testing.assert_allclose(scaled[name], expected, rtol=1e-6, err_msg=name)
