@@ -54,7 +54,7 @@ def _size(part: str, label: str, default: Any, **options: Any) -> tuple[Paramete
             default=default,
             families=POSITIVE,
             reported=_never,
-            **(options | {"paired": False}),
+            **{key: value for key, value in options.items() if key != "paired"},
         ),
     )
 
