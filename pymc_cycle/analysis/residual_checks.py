@@ -82,7 +82,7 @@ def _outliers(posterior: Posterior, residuals: np.ndarray) -> Iterator[Finding]:
     yield Finding(
         code="outliers",
         message=f"The residuals are larger than the model expects at {listed}{more}. Such shocks "
-        "bend the fit, and widen every interval.",
+        "can bend the fit, and widen its intervals.",
         advice=posterior.spec.remedy("outliers")
         or Phrase(
             "If they are no part of the cycle, use ",

@@ -5,6 +5,7 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from pymc_cycle.advice import Either, Option, Phrase
 from pymc_cycle.data.series import MIN_OBSERVATIONS, Observations
@@ -86,9 +87,12 @@ def is_trending(observations: Observations) -> bool:
     # Changes over a year are free of seasonality.
     changes = logs[per_year:] - logs[:-per_year]
     changes = changes[~np.isnan(changes)]
-    if len(changes) < 4 or np.ptp(logs[known]) < 1e-9:
+    if len(changes) < 4:
         return False
-    if abs(np.corrcoef(np.flatnonzero(known), logs[known])[0, 1]) < 0.7:
+    # So are deviations from each season's mean. Large seasons would otherwise hide a trend.
+    seasons = pd.Series(logs).groupby(np.arange(len(logs)) % per_year).transform("mean")
+    adjusted = (logs - seasons)[known]
+    if np.ptp(adjusted) < 1e-9 or abs(np.corrcoef(adjusted.index, adjusted)[0, 1]) < 0.7:
         return False
     # A persistent series can wander far from zero, but not in steps of one sign, nor in steps
     # that are tiny against a size that no growth rate has.

@@ -22,6 +22,7 @@ MEANINGS = {
     "slowdown": "below zero and falling",
     "recovery": "below zero and rising",
 }
+_NEAR = " of one near then"
 _SLIGHT = 0.15  # a chance of a turn that is not worth naming
 _OPPOSITE = {"peak": "trough", "trough": "peak"}
 
@@ -96,9 +97,9 @@ def last_turn(turns: TurningPoints, label: Label) -> str:
     if turn["date"] == chances.index[-1]:
         return (
             f"a {turn['turn']} at the last date, {turn['date']}, which later data must confirm "
-            f"({_certainty(turn)})"
+            f"({_certainty(turn, _NEAR)})"
         )
-    text = f"a {turn['turn']} in {turn['date']} ({_certainty(turn)})"
+    text = f"a {turn['turn']} in {turn['date']} ({_certainty(turn, _NEAR)})"
     if turn["turn"] != turns.next_turn.loc[label, "turn"]:
         return text
     # The chronology follows the median path, which can lack a turn that most draws have.
@@ -126,10 +127,10 @@ def next_turn(turns: TurningPoints, label: Label, phases: dict[str, float]) -> s
     )
 
 
-def _certainty(turn: pd.Series) -> str:
+def _certainty(turn: pd.Series, of: str = "") -> str:
     span = (
         f"; 95% interval {turn['lower']} to {turn['upper']}"
         if turn["lower"] != turn["upper"]
         else ""
     )
-    return f"probability {percent(turn['probability'])}{span}"
+    return f"probability {percent(turn['probability'])}{of}{span}"

@@ -4,6 +4,7 @@ import pytest
 from statsmodels.datasets import co2, elnino
 
 import pymc_cycle as pc
+from pymc_cycle.data.screening import is_trending
 from pymc_cycle.data.seasonality import is_seasonal
 from pymc_cycle.data.series import prepare
 
@@ -49,3 +50,11 @@ def test_adjusted_and_unadjusted_gdp(shared):
     for file in ("gdp_levels.csv", "us_monthly.csv"):
         table = pc.read_table(shared / "data" / file)
         assert [name for name in table if is_seasonal(prepare(table[name]))] == []
+
+
+@pytest.mark.parametrize(("growth", "expected"), [(0.001, True), (0, False)])
+def test_large_seasons_do_not_hide_a_trend(growth, expected):
+    t, noise = np.arange(96), np.random.default_rng(1).normal(0, 0.01, 96)
+    logs = growth * t + 0.15 * np.sin(np.pi * t / 6) + noise
+    y = pd.Series(100 * np.exp(logs), pd.period_range("2012-01", periods=96, freq="M"))
+    assert is_trending(prepare(y)) is expected
