@@ -154,7 +154,7 @@ def _recession(contents: Contents, chances: pd.Series) -> Fact:
         and len(ahead.recession_by) >= data.year
     ):
         span = "a year" if data.calendar else f"{data.year} observations"
-        detail = f"{percent(ahead.recession_by.iloc[data.year - 1])} at some point within {span}"
+        detail = f"{percent(ahead.recession_by.iloc[data.year - 1])} at a later date within {span}"
     value = percent(chances.iloc[-1])
     return Fact(label="Probability of recession", value=value, units="now", detail=detail)
 
