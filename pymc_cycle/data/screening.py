@@ -92,10 +92,11 @@ def is_trending(observations: Observations) -> bool:
     # So are deviations from each season's mean. Large seasons would otherwise hide a trend.
     seasons = pd.Series(logs).groupby(np.arange(len(logs)) % per_year).transform("mean")
     adjusted = (logs - seasons)[known]
-    if np.ptp(adjusted) < 1e-9 or abs(np.corrcoef(adjusted.index, adjusted)[0, 1]) < 0.7:
+    with_time = np.ptp(adjusted) > 1e-9 and abs(np.corrcoef(adjusted.index, adjusted)[0, 1])
+    if with_time < 0.7:
         return False
-    # A persistent series can wander far from zero, but not in steps of one sign, nor in steps
-    # that are tiny against a size that no growth rate has.
+    # A persistent series can wander far from zero, but not in steps of one sign, nor in tiny
+    # steps or along a line at a size that no growth rate has.
     steady = abs(changes.mean()) * np.sqrt(len(changes) / per_year) > 5 * changes.std()
     smooth = np.median(np.abs(changes - np.median(changes))) < 0.05
-    return bool(steady or (smooth and np.median(values[known]) > 40))
+    return bool(steady or ((smooth or with_time > 0.9) and np.median(values[known]) > 40))

@@ -4,6 +4,7 @@ import pytest
 from statsmodels.datasets import co2, elnino
 
 import pymc_cycle as pc
+from pymc_cycle.data.datasets import us_macro
 from pymc_cycle.data.screening import is_trending
 from pymc_cycle.data.seasonality import is_seasonal
 from pymc_cycle.data.series import prepare
@@ -58,3 +59,8 @@ def test_large_seasons_do_not_hide_a_trend(growth, expected):
     logs = growth * t + 0.15 * np.sin(np.pi * t / 6) + noise
     y = pd.Series(100 * np.exp(logs), pd.period_range("2012-01", periods=96, freq="M"))
     assert is_trending(prepare(y)) is expected
+
+
+def test_a_volatile_level_trends_and_its_growth_does_not():
+    assert is_trending(prepare(us_macro("realinv")[:"2008Q2"]))
+    assert not is_trending(prepare(us_macro("realinv", "yoy") + 100))
