@@ -1,6 +1,5 @@
-"""Warnings about a series that are worth having before the wait for a fit."""
+"""Doubts about a series that are worth having before the wait for a fit."""
 
-import warnings
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -9,7 +8,6 @@ import pandas as pd
 
 from pymc_cycle.advice import Either, Option, Phrase
 from pymc_cycle.data.series import MIN_OBSERVATIONS, Observations
-from pymc_cycle.errors import CycleWarning
 
 # In robust standard deviations of the changes. In GDP growth, 2020 often passes it.
 _SHOCK = 10
@@ -20,21 +18,6 @@ class Message(NamedTuple):
 
     found: str
     advice: Phrase
-
-
-def warn_if_shocked(observations: Observations) -> None:
-    """Warn of jumps so large that they would decide the fit, and slow it down."""
-    _warn(shock_message(observations))
-
-
-def warn_if_trending(observations: Observations) -> None:
-    """Warn if the series looks like a trending level rather than a growth rate."""
-    _warn(trending_message(observations))
-
-
-def _warn(message: Message | None) -> None:
-    if message:
-        warnings.warn(CycleWarning(Phrase(message.found, " ", message.advice)), stacklevel=4)
 
 
 def shock_message(observations: Observations) -> Message | None:

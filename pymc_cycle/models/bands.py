@@ -1,15 +1,20 @@
 """The band of periods in which each cycle is sought."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from pymc_cycle.advice import Option, Phrase
+from pymc_cycle.advice import Either, Option, Phrase
+from pymc_cycle.checks import whole_number
 from pymc_cycle.data.series import Observations
 from pymc_cycle.errors import InputError
+from pymc_cycle.models.families import Family
 from pymc_cycle.models.findings import Finding
+from pymc_cycle.models.parameters import elements
 
 SHORTEST_YEARS, LONGEST_YEARS = 2.0, 20.0
 Band = tuple[float, float]
@@ -48,6 +53,38 @@ def checked_bands(data: Observations, periods: Sequence[Band]) -> list[Band]:
                 "Give disjoint bands; they may touch."
             )
     return bands
+
+
+def with_bands(
+    priors: Any,
+    data: Observations,
+    cycles: int | None,
+    periods: Sequence[Band] | None,
+    *,
+    key: str,
+    usual: int,
+    prior_on: Callable[[float, float], Family],
+) -> Any:
+    """The priors with one under ``key`` for each cycle: as given, or else ``prior_on`` its band."""
+    if cycles is not None:
+        cycles = whole_number("cycles", cycles, 0)
+    if getattr(priors, key) is None:
+        if periods is None:
+            periods = default_bands(data, usual if cycles is None else cycles)
+        made = tuple(prior_on(*band) for band in checked_bands(data, periods))
+        priors = replace(priors, **{key: made})
+    elif periods is not None:
+        raise InputError(f"periods= and the prior for {key} both set the bands. Keep one.")
+    count = len(elements(priors, key))
+    if cycles not in (None, count):
+        source = Option("periods"), Either(f" or the prior for {key}")
+        raise InputError(
+            Phrase(
+                *(Option("cycles", cycles), ", but ", *source, f" gives {count} bands. "),
+                *("Give one band per cycle, and leave out ", Option("cycles"), "."),
+            )
+        )
+    return priors
 
 
 def band_edge(

@@ -1,5 +1,3 @@
-import warnings
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +6,7 @@ from scipy.signal import lfilter
 import pymc_cycle as pc
 from pymc_cycle.advice import for_commands, message_of
 from pymc_cycle.data.datasets import us_macro
-from pymc_cycle.data.screening import warn_if_shocked, warn_if_trending
+from pymc_cycle.data.screening import is_trending, shock_message
 from pymc_cycle.data.series import prepare
 from pymc_cycle.errors import CycleWarning, InputError
 
@@ -138,16 +136,13 @@ def test_position_needs_one_date_of_the_sample(date, message):
 
 
 def warns(y):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        warn_if_trending(prepare(y))
-    return bool(caught)
+    return is_trending(prepare(y))
 
 
 def test_levels_are_warned_of():
     gdp = us_macro("realgdp")
     with pytest.warns(CycleWarning, match='growth="yoy"'):
-        warn_if_trending(prepare(gdp))
+        pc.CycleModel(gdp)
     seasonal = gdp * np.resize([0.9, 1.0, 1.0, 1.1], len(gdp))
     assert all(map(warns, [np.log(gdp), gdp[-48:], gdp.to_numpy(), seasonal, us_macro("cpi")]))
     assert not warns(us_macro("unemp"))
@@ -155,15 +150,15 @@ def test_levels_are_warned_of():
 
 def test_a_huge_shock_is_warned_of_and_the_advice_works():
     y = pd.Series(np.random.default_rng(0).normal(size=24), QUARTERS)
-    warn_if_shocked(prepare(y))
-    warn_if_shocked(prepare(np.repeat([1.0, 2.0], 12)))  # no usual change to compare with
+    assert not shock_message(prepare(y))
+    assert not shock_message(prepare(np.repeat([1.0, 2.0], 12)))  # no usual change to compare with
     y["2020Q2":"2021Q2"] = [-30, -10, -10, -10, 30]
     with pytest.warns(CycleWarning, match='add exclude="2020Q2:2021Q2"') as caught:
         pc.CycleModel(y, cycles=1)
     assert for_commands(message_of(caught[0].message)).endswith("add --exclude 2020Q2:2021Q2.")
-    warn_if_shocked(prepare(y, exclude="2020Q2:2021Q2"))
+    assert not shock_message(prepare(y, exclude="2020Q2:2021Q2"))
     with pytest.warns(CycleWarning, match=r"exclude=\(\d+, \d+\)"):
-        warn_if_shocked(prepare(y.to_numpy()))
+        pc.CycleModel(y.to_numpy(), cycles=1)
 
 
 def test_real_growth_rates_are_not_warned_of(shared):

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pymc_cycle.advice import Either, Option, Phrase
 from pymc_cycle.checks import whole_number, yes_or_no
 from pymc_cycle.compiled.kernel import Kernel
 from pymc_cycle.data.periodogram import periodogram_peaks
@@ -17,7 +16,7 @@ from pymc_cycle.data.regressors import align
 from pymc_cycle.data.screening import shock_message, trending_message
 from pymc_cycle.data.series import Observations
 from pymc_cycle.errors import InputError
-from pymc_cycle.models.bands import checked_bands, default_bands
+from pymc_cycle.models.bands import with_bands
 from pymc_cycle.models.contract import Specification, Values, count_cycles
 from pymc_cycle.models.families import ScaledBeta
 from pymc_cycle.models.findings import Finding
@@ -167,7 +166,16 @@ def specify(
     """Check the user's choices against each other and the data, and fill in the defaults."""
     if not isinstance(priors, Priors | None):
         raise InputError(f"priors must be a pc.Priors, such as pc.Priors.paper(); got {priors!r}.")
-    priors = _with_frequencies(priors or Priors(), data, cycles, periods)
+    turn = 2 * math.pi / data.per_year
+    priors = with_bands(
+        priors or Priors(),
+        data,
+        cycles,
+        periods,
+        key="lam",
+        usual=2,
+        prior_on=lambda low, high: ScaledBeta(turn / high, min(turn / low, math.pi)),
+    )
     spec = PaperSpecification(
         data=data,
         regressors=pd.DataFrame(index=data.index)
@@ -184,31 +192,3 @@ def specify(
     if not level and (priors.phi_L or priors.alpha_L or priors.L0):
         raise InputError("There is a prior for the level, but no level. Pass level=True.")
     return spec.with_default_priors()
-
-
-def _with_frequencies(
-    priors: Priors,
-    data: Observations,
-    cycles: int | None,
-    periods: Sequence[tuple[float, float]] | None,
-) -> Priors:
-    if cycles is not None:
-        cycles = whole_number("cycles", cycles, 0)
-    if priors.lam is None:
-        if periods is None:
-            periods = default_bands(data, 2 if cycles is None else cycles)
-        turn, bands = 2 * math.pi / data.per_year, checked_bands(data, periods)
-        lam = tuple(ScaledBeta(turn / high, min(turn / low, math.pi)) for low, high in bands)
-        priors = replace(priors, lam=lam)
-    elif periods is not None:
-        raise InputError("periods= and the prior for lam both set the frequencies. Keep one.")
-    count = len(elements(priors, "lam"))
-    if cycles not in (None, count):
-        source = Option("periods"), Either(" or the prior for lam")
-        raise InputError(
-            Phrase(
-                *(Option("cycles", cycles), ", but ", *source, f" gives {count} bands. "),
-                *("Give one band per cycle, and leave out ", Option("cycles"), "."),
-            )
-        )
-    return priors

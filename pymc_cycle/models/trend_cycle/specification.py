@@ -9,13 +9,13 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from pymc_cycle.advice import Either, Option, Phrase
+from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.checks import whole_number, yes_or_no
 from pymc_cycle.compiled.kernel import Kernel
 from pymc_cycle.data.regressors import align
 from pymc_cycle.data.series import Observations
 from pymc_cycle.errors import InputError
-from pymc_cycle.models.bands import checked_bands, default_bands
+from pymc_cycle.models.bands import with_bands
 from pymc_cycle.models.contract import Specification, Values, count_cycles
 from pymc_cycle.models.families import Normal, ScaledBeta
 from pymc_cycle.models.findings import Finding
@@ -234,27 +234,19 @@ def _with_wavelengths(
     cycles: int | None,
     periods: Sequence[tuple[float, float]] | None,
 ) -> TrendCyclePriors:
-    if cycles is not None:
-        cycles = whole_number("cycles", cycles, 0)
-    if priors.log_wavelength is None:
-        if periods is None:
-            periods = default_bands(data, 1 if cycles is None else cycles)
-        bands = tuple(ScaledBeta(*np.log(band)) for band in checked_bands(data, periods))
-        priors = replace(priors, log_wavelength=bands)
-    elif periods is not None:
-        raise InputError("periods= and the prior for log_wavelength both set the bands. Keep one.")
+    priors = with_bands(
+        priors,
+        data,
+        cycles,
+        periods,
+        key="log_wavelength",
+        usual=1,
+        prior_on=lambda low, high: ScaledBeta(np.log(low), np.log(high)),
+    )
     bands = elements(priors, "log_wavelength")
     if bands and bands[0].lower < math.log(2 / data.per_year) - 1e-9:
         raise InputError(
             "The prior for log_wavelength is past the Nyquist limit: no cycle can be shorter than "
             f"two observations. Start it at {math.log(2 / data.per_year):.3f} or above."
-        )
-    if cycles not in (None, len(bands)):
-        source = Option("periods"), Either(" or the prior for log_wavelength")
-        raise InputError(
-            Phrase(
-                *(Option("cycles", cycles), ", but ", *source, f" gives {len(bands)} bands. "),
-                *("Give one band per cycle, and leave out ", Option("cycles"), "."),
-            )
         )
     return priors
