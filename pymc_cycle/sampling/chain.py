@@ -31,6 +31,7 @@ class TemperedChain:
 
     def __init__(self, target: Target, rng: np.random.Generator, remedy: str = "") -> None:
         self.target, self.circular = target, target.kind == ANGLE
+        self.gap = _USUAL_GAP
         starts = admissible_prior_draws(target, rng, remedy)
         history = starts[rng.integers(len(starts), size=(100, 1, WIDTH))].swapaxes(2, 3)
         self._place(history[0], np.zeros(rows.COUNTERS, int))
@@ -78,6 +79,10 @@ class TemperedChain:
         run_sweeps(self.target, *state, sweeps, draws, random_stream(rng))
         return draws
 
+    def search_harder(self) -> None:
+        """Space the rungs twice as finely at the next adaptation: warm walkers find the modes."""
+        self.gap = _USUAL_GAP / 2
+
     def adapt(self, rng: np.random.Generator) -> None:
         """Learn from the sweeps since the last call."""
         elapsed, powers = self.sweeps_since_adapting, self.tuning.powers
@@ -89,8 +94,9 @@ class TemperedChain:
         rungs = len(powers)
         if barrier[-1] > _WIDEST_GAP * (rungs - 1) and elapsed >= _SWEEPS_TO_SETTLE:
             rungs += WIDTH
-        rungs = min(rungs * (2 if elapsed >= _LONG_RUN else 1), _MAX_RUNGS)
-        gaps = min(math.ceil(max(barrier[-1] / _USUAL_GAP, (1 - _MOST_COLD) * rungs)), rungs - 1)
+        blocks = max(1 + elapsed // _LONG_RUN, round(_USUAL_GAP / self.gap))
+        rungs = min(max(rungs, blocks * WIDTH), _MAX_RUNGS)
+        gaps = min(math.ceil(max(barrier[-1] / self.gap, (1 - _MOST_COLD) * rungs)), rungs - 1)
         levels = np.r_[np.zeros(rungs - gaps - 1), np.linspace(0, barrier[-1], gaps + 1)]
         # Each new rung learns from the old one that was most like it.
         nearest = np.interp(levels, barrier, np.arange(len(powers))).round().astype(int)

@@ -22,6 +22,8 @@ _SEARCH_PER_DATE, _LEAST_SEARCH = 150, 4000
 _STEPS = 1000
 # Beyond these the chains have found different modes, so their proposals are worth learning again.
 _RETUNE_RHAT, _RETUNE_ESS = 1.03, 150
+# Beyond this some chain has missed a mode altogether, and more of the same sample cannot pass.
+_MISSED_RHAT = 1.1
 
 # From (chain, draw) values of a density's parameters to the posterior and its convergence table.
 Judge = Callable[[dict[str, np.ndarray]], tuple[xr.Dataset, pd.DataFrame]]
@@ -100,7 +102,11 @@ def sample_tempered(
             news = f"R-hat {worst:.3f}, " * (chains > 1) + f"ESS {ess:.0f} of {MIN_ESS}"
             spent = f"{group.sweeps / max_sweeps:.0%} of the budget used"
             description = f"{label}Sampling longer ({news}, {spent})"
-            if (worst > _RETUNE_RHAT or ess < _RETUNE_ESS) and room >= 2 * group.length:
+            if missed := worst > _MISSED_RHAT:
+                for chain in group.chains:
+                    chain.search_harder()
+            enough = room >= max((0.5 if missed else 2) * group.length, plan.draws)
+            if (worst > _RETUNE_RHAT or ess < _RETUNE_ESS) and enough:
                 length = 2 * group.length if room >= 4 * group.length else room
                 group.sample(description, plan.draws, length // plan.draws, tuning=0)
             else:

@@ -16,8 +16,7 @@ from tests.conftest import SHARED
 
 SEEDS = (1, 2, 3)
 # The hardest case gets more, among them one with which the first release did not converge.
-# The slowest get fewer.
-OWN_SEEDS = {"poland-paper": (*SEEDS, 4, 20261220), "us-level": (1,), "monthly-level": (1,)}
+OWN_SEEDS = {"poland-paper": (*SEEDS, 4, 20261220)}
 PANDEMIC = "2020Q2:2021Q2"
 COUNTRIES = ("CZ", "DE", "EE", "ES", "FI", "FR", "HU", "IT", "NL", "PL", "PT", "SE")
 
