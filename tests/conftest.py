@@ -13,6 +13,15 @@ settings.load_profile("seeded")
 SHARED = Path(os.environ.get("PYMC_CYCLE_SHARED", Path(__file__).parents[2] / "shared"))
 
 
+@pytest.fixture
+def interpreted():
+    """Compile nothing: a scan would compile its step, whatever the mode of the graph around it."""
+    import pytensor
+
+    with pytensor.config.change_flags(cxx="", mode="FAST_COMPILE"):
+        yield
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of real data and reference values, which the repository does not hold."""

@@ -4,10 +4,11 @@ Numba's own cache watches only a function's file, so it goes stale when a file t
 changes. Here the cache folder is named after all the sources that the function can reach.
 """
 
+import gc
 import hashlib
 import re
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -35,10 +36,23 @@ def compiled(
     if inline:
         return register_jitable(forceinline=True, **options)(function)
     dispatcher = numba.njit(function, nogil=True, forceinline=False, _nrt=allocates, **options)
+    dispatcher.compile = _collector_paused()(dispatcher.compile)
     if Path(function.__code__.co_filename).is_file():
         with suppress(RuntimeError):  # no folder can be written, so each process compiles
             dispatcher._cache = _Cache(function)
     return dispatcher
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Numba makes so many objects that searching them for garbage is a tenth of its time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 @cache

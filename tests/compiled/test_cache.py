@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import subprocess
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import pymc_cycle as pc
+from pymc_cycle.compiled.jit import compiled
 
 CALLER = """
 from pymc_cycle.compiled.jit import compiled
@@ -47,3 +49,14 @@ def test_a_change_in_a_called_file_compiles_again_and_nothing_else_does(run, tmp
 def test_without_a_writable_folder_it_only_compiles(run, tmp_path):
     (tmp_path / "file").touch()
     assert run(1, cache="file/cache") == ["1", "0"]
+
+
+@pytest.mark.parametrize("running", [True, False])
+def test_compiling_leaves_the_garbage_collector_as_it_was(running):
+    function = compiled(eval("lambda x: x + 1"))  # with no file, so never from the cache
+    (gc.enable if running else gc.disable)()
+    try:
+        assert function(1) == 2
+        assert gc.isenabled() == running
+    finally:
+        gc.enable()

@@ -5,6 +5,7 @@ import pymc_cycle as pc
 from tests.cases import easy_series
 
 
+@pytest.mark.usefixtures("interpreted")
 def test_the_table_describes_each_fit():
     model = pc.CycleModel(easy_series(20), cycles=1, priors=pc.Priors(gain_limit=None))
     short = {"draws": 100, "tune": 100, "chains": 2}

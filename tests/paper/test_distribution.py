@@ -9,8 +9,9 @@ from scipy import stats
 import pymc_cycle as pc
 from pymc_cycle.compat import dataset, inference_data
 from tests import oracle
-from tests.cases import INTERPRETED, TRUTH, easy_series, own_model
+from tests.cases import TRUTH, easy_series, own_model
 
+pytestmark = pytest.mark.usefixtures("interpreted")
 RICH = {
     **{"a": 1.3, "q": [1, -0.9], "lam": [0.42, 0.14], "p": [5.5, -9.0], "phi": [0.6, -0.3]},
     **{"A0": [0.3, -0.2], "alpha_A": 0.15, "alpha_P": -0.25, "omega": 1.1},
@@ -19,7 +20,7 @@ RICH = {
 
 
 def terms(y, **x):
-    return pm.logp(pc.StochasticCycle.dist(**x, shape=len(y)), y).eval(**INTERPRETED)
+    return pm.logp(pc.StochasticCycle.dist(**x, shape=len(y)), y).eval()
 
 
 @pytest.mark.parametrize("case", range(3))
@@ -52,7 +53,7 @@ def test_gradient_equals_finite_differences():
 def test_draws_filter_back_to_white_noise():
     mu = np.linspace(0, 2, 25)
     x = RICH | {"alpha_P": 0.1}
-    draws = pm.draw(pc.StochasticCycle.dist(**x, mu=mu), 80, random_seed=1, **INTERPRETED)
+    draws = pm.draw(pc.StochasticCycle.dist(**x, mu=mu), 80, random_seed=1)
     eps = np.array([oracle.innovations(x, y, mu) for y in draws]) * np.sqrt(x["omega"])
     assert stats.kstest(eps.ravel(), "norm").pvalue > 0.01
     assert abs(np.mean(eps[:, 1:] * eps[:, :-1])) < 3 / np.sqrt(eps.size)
@@ -70,12 +71,12 @@ def test_a_users_model_predicts_and_keeps_a_term_per_date():
     y = easy_series(20)
     with own_model(y) as model:
         pm.Deterministic("one_step", pc.StochasticCycle.one_step_mean(model["growth"]))
-        options = {"random_seed": 1, "compile_kwargs": {**INTERPRETED}}
+        options = {"random_seed": 1}
         prior = pm.sample_prior_predictive(5, **options)
         draws = dataset(prior, "prior")
         free = pm.sample_posterior_predictive(draws, progressbar=False, **options)
         idata = inference_data({"posterior": draws})
-        pm.compute_log_likelihood(idata, progressbar=False, compile_kwargs={**INTERPRETED})
+        pm.compute_log_likelihood(idata, progressbar=False)
     assert dataset(prior, "prior_predictive")["growth"].shape == (1, 5, 20)
     assert dataset(free, "posterior_predictive")["growth"].shape == (1, 5, 20)
     sd = draws["precision"].to_numpy()[..., None] ** -0.5
@@ -89,7 +90,7 @@ def test_gaps_add_no_term_and_no_variable():
     with pm.Model() as model:
         pc.StochasticCycle("y", **TRUTH, mu=pm.Normal("mu"), observed=y)
     assert [variable.name for variable in model.free_RVs] == ["mu"]
-    (found,) = model.compile_logp(model["y"], sum=False, **INTERPRETED)({"mu": 1.0})
+    (found,) = model.compile_logp(model["y"], sum=False)({"mu": 1.0})
     assert found[5] == 0
     np.testing.assert_allclose(found, oracle.log_likelihood(TRUTH | {"A0": [0]}, y, 1.0))
 

@@ -20,7 +20,6 @@ from pymc_cycle.models.paper.gain import filter_gain
 from pymc_cycle.models.paper.recursion import filter_series
 from pymc_cycle.models.paper.values import Parameters, ar_coefficients, companion
 from tests import oracle
-from tests.cases import INTERPRETED
 
 SCALARS = ("a", "alpha_A", "alpha_P", "phi_L", "alpha_L", "L0", "omega")
 close = functools.partial(np.testing.assert_allclose, rtol=1e-8, atol=1e-9)
@@ -35,7 +34,7 @@ def scan_function(k, order, level):
     cycle = pc.StochasticCycle.dist(**x, scale=1.7)
     steps = scan.run(inputs_of(cycle), y, observed=True)
     gain = scan.gain_squared(inputs_of(cycle), y, steps, level=level)
-    return pm.compile([y, *x.values()], [pm.logp(cycle, y), gain], **INTERPRETED)
+    return pm.compile([y, *x.values()], [pm.logp(cycle, y), gain])
 
 
 @st.composite
@@ -81,6 +80,7 @@ def test_kernel_and_arrays_equal_the_oracle(case):
 
 
 # A scan is built anew for each shape, so it gets every size but not every combination.
+@pytest.mark.usefixtures("interpreted")
 @given(cases(st.sampled_from([(1, 2, True), (2, 1, False), (3, 4, False), (4, 3, True)])))
 @settings(max_examples=40)
 def test_the_scan_equals_the_kernel_and_the_oracle(case):

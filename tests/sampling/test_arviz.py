@@ -50,6 +50,7 @@ def assert_equals_pymcs(fit):
     assert dataset(own.idata, "log_likelihood")["y"].shape == terms.shape
 
 
+@pytest.mark.usefixtures("interpreted")
 def test_the_tempered_sampler_gives_a_term_for_each_observed_date(tmp_path):
     model = pc.CycleModel(with_gaps(), cycles=1, exclude="2004")
     fit = quick_fit(model, draws=200, max_sweeps=10_000, **POINTWISE)
@@ -72,6 +73,7 @@ def test_so_it_does_in_the_trend_cycle_model(robust):
     assert_arviz_works(fit.idata, 19)
 
 
+@pytest.mark.usefixtures("interpreted")
 def test_the_options_of_pm_sample_take_effect(tmp_path):
     model = pc.CycleModel(with_gaps(), cycles=1, exclude="2004")
     with model.pymc_model as built:

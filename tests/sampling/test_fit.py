@@ -115,6 +115,7 @@ def test_the_hottest_walker_samples_the_prior_under_the_fitted_mixture():
         assert stats.kstest(values, law.cdf).pvalue > 0.002
 
 
+@pytest.mark.usefixtures("interpreted")
 def test_starts_are_dispersed_and_have_positive_density():
     model = pc.CycleModel(easy_series(30), level=True)
     starts = dispersed_starts(model.spec, 4, np.random.default_rng(1))

@@ -80,17 +80,39 @@ def test_short_and_long_ladders_find_the_modes_and_the_evidence(size, sd, long):
     assert estimate.error < (0.3 if long else 0.1)
 
 
-def test_a_very_long_run_doubles_the_ladder_and_keeps_the_posterior():
+@pytest.mark.parametrize("searching", [False, True], ids=["a very long run", "a missed mode"])
+def test_a_doubled_ladder_keeps_the_posterior(searching):
     rng = np.random.default_rng(1)
     chain = TemperedChain(make_target(density_of(3, 0.1)), rng)
-    for sweeps in (500, 2000, 100_000):
+    for sweeps in (500, 2000):
         chain.advance(1, sweeps, rng)
         chain.adapt(rng)
+    warm = (chain.tuning.powers < 1).sum()
+    if searching:
+        chain.search_harder()
+    chain.advance(1, 4000 if searching else 100_000, rng)
+    chain.adapt(rng)
     assert len(chain.tuning.powers) == 2 * WIDTH
-    assert (chain.tuning.powers == 1).sum() > WIDTH
+    if searching:
+        assert (chain.tuning.powers < 1).sum() >= 2 * warm - 2
+    else:
+        assert (chain.tuning.powers == 1).sum() > WIDTH
     z = chain.advance(2000, 20, rng).z
     assert stats.binomtest((z[:, 0] > 0).sum(), len(z), RIGHT).pvalue > 0.002
     assert stats.kstest(z[:, 1], stats.norm(0, 101**-0.5).cdf).pvalue > 0.002
+
+
+def test_chains_that_disagree_grossly_search_on_a_longer_ladder_within_the_budget():
+    def judge(values):
+        x = values["x"][..., 0] + 10 * np.eye(4, 1)  # as if one chain had a mode to itself
+        return xr.Dataset({"x": (("chain", "draw"), x)}), convergence_table({"x": x})
+
+    work = {"draws": 1000, "tune": 1000, "chains": 4, "cores": 1, "max_sweeps": 11_000}
+    _, statistics, sweeps = sample_tempered(
+        density_of(3, 0.1), judge, seed=1, progressbar=False, **work
+    )
+    assert statistics.sizes["rung"] == 2 * WIDTH
+    assert sweeps == 11_000
 
 
 def test_the_ess_and_the_evidences_error_match_the_scatter_between_runs():

@@ -70,15 +70,18 @@ def test_gibbs_refuses_a_draw_that_is_not_exact(change, message):
 
 
 def test_the_papers_scheme_agrees_with_nuts_and_recovers_the_truth():
-    with own_model(easy_series()) as model:
+    # A longer series opens a funnel in the frequency, where NUTS diverges and is no reference.
+    with own_model(easy_series(45)) as model:
         others = [variable for variable in model.free_RVs if variable.name != "precision"]
         steps = [pc.ConjugatePrecision([model["precision"]]), pc.BlockMetropolis(others)]
         options = {"chains": 2, "cores": 1, "random_seed": 1, **QUIET}
         paper = dataset(pm.sample(10_000, tune=4000, step=steps, **options), "posterior")
         options |= {"init": "adapt_diag", "compile_kwargs": {"mode": "NUMBA"}}
+        options["target_accept"] = 0.9
         nuts = dataset(pm.sample(500, tune=300, **options), "posterior")
     truth = {"size": 3, "speed": 0.5, "shift": 2, "memory": 0.5, "push": 0.1, "drift": 0.1}
     truth |= {"precision": 4, "centre": 1}
+    assert az.ess(nuts).to_array().min() > 100
     assert_agree(paper, nuts, list(truth))
     for name, value in truth.items():
         low, high = paper[name].quantile([0.002, 0.998])

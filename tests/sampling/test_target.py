@@ -27,6 +27,7 @@ MODELS = {
 
 
 @pytest.mark.parametrize("options", MODELS.values(), ids=MODELS)
+@pytest.mark.usefixtures("interpreted")
 def test_the_kernel_scores_points_as_the_model_does(options):
     model = pc.CycleModel(Y, **options)
     step = pc.TemperedMetropolis(model=model.pymc_model)
@@ -52,6 +53,7 @@ def test_the_kernel_scores_points_as_the_model_does(options):
     assert np.ptp(differences) < 1e-7
 
 
+@pytest.mark.usefixtures("interpreted")
 def test_a_fit_holds_the_models_variables():
     model = pc.CycleModel(Y, **MODELS["everything"])
     draws = dataset(quick_fit(model, chains=1).idata, "posterior").isel(draw=[0, 1])

@@ -11,18 +11,11 @@ from pymc_cycle.compiled.kernel import LOG_LIKELIHOOD
 from pymc_cycle.models.trend_cycle.kernel import make_kernel, run_filter
 from pymc_cycle.models.trend_cycle.values import VECTORS
 from pymc_cycle.sampling.problem import prior_draws
-from tests.cases import INTERPRETED
 from tests.trend_cycle import oracle
 
 Y = oracle.series(24)
 ROBUST = oracle.FORMS["default"]._replace(robust=True)
-
-
-@pytest.fixture(autouse=True)
-def interpreted():
-    """A scan would compile its step, whatever the mode of the graph around it."""
-    with pytensor.config.change_flags(cxx="", **INTERPRETED):
-        yield
+pytestmark = pytest.mark.usefixtures("interpreted")
 
 
 def arguments(form, x):
