@@ -34,6 +34,7 @@ def test_the_papers_sampler_says_that_it_has_not_converged(poland):
     assert not fit.diagnose().converged
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("nuts_sampler", ["pymc", "nutpie"])
 def test_nuts_finds_the_easy_cycle(nuts_sampler):
     model = pc.CycleModel(easy_series(30), periods=[(2.9, 3.4)], priors=pc.Priors(gain_limit=None))

@@ -69,6 +69,7 @@ def test_gibbs_refuses_a_draw_that_is_not_exact(change, message):
             pc.ConjugatePrecision([tau])
 
 
+@pytest.mark.slow
 def test_the_papers_scheme_agrees_with_nuts_and_recovers_the_truth():
     # A longer series opens a funnel in the frequency, where NUTS diverges and is no reference.
     with own_model(easy_series(45)) as model:
@@ -101,6 +102,7 @@ def test_block_metropolis_learns_a_correlated_shape_and_then_freezes():
     assert (size == size.isel(draw=0)).all()
 
 
+@pytest.mark.slow
 def test_tempering_agrees_with_the_papers_scheme_on_the_same_pymc_model():
     # A large alpha_P opens a funnel in lam, which is no easy case for a random walk.
     priors = pc.Priors(alpha_P=pc.ScaledBeta(-0.15, 0.15))
