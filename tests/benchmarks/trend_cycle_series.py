@@ -65,10 +65,14 @@ def agreement():
         return monthly.groupby(monthly.index.asfreq("Q")).mean()
 
     raw, production = table("us_gdp_nsa").squeeze(), table("us_monthly")["INDPRO"]
+    raw, adjusted = raw.align(gdp("USA"), join="inner")
+    # The two also differ by noise, so a pure seasonal pattern shows how much is the model's doing.
+    pattern = (raw / adjusted).groupby(raw.index.quarter).transform("mean")
     pairs = {
-        "unadjusted and adjusted GDP": (
-            gap(raw, seasonal=True),
-            gap(gdp("USA").loc[raw.index[0] :]),
+        "unadjusted and adjusted GDP": (gap(raw, seasonal=True), gap(adjusted)),
+        "adjusted GDP with and without fixed seasons": (
+            gap((adjusted * pattern).rename("fixed seasons"), seasonal=True),
+            gap(adjusted),
         ),
         "monthly and quarterly production": (
             quarterly(gap(production)),

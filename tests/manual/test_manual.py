@@ -23,7 +23,7 @@ def execute(sources, folder, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     cells = [nbformat.v4.new_code_cell(code) for code in ["import tests.manual.reduced", *sources]]
     notebook = nbformat.v4.new_notebook(cells=cells)
-    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": folder}}).execute()
+    NotebookClient(notebook, timeout=1500, resources={"metadata": {"path": folder}}).execute()
     assert all(cell.execution_count for cell in notebook.cells)
 
 
