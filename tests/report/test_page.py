@@ -89,12 +89,13 @@ def test_the_name_stays_text_and_the_warning_opens_the_headline(page):
     assert "--max-sweeps" in page.inner_text("#technical")
 
 
-def test_a_full_brief_fits_one_a4_page(browser, tmp_path):
+@pytest.mark.parametrize(("width", "news"), [(1280, 5), (390, 0)])
+def test_the_brief_fits_one_a4_page_from_any_screen(browser, tmp_path, width, news):
     moved = [
         "The phase at 2022Q3 was downturn (55%) and now reads slowdown; at 2023Q1 it is so."
-    ] * 5
+    ] * news
     about = About(title="Gross domestic product, " * 5, units="2015 = 100", moved=moved)
-    page = browser.new_page(offline=True)
+    page = browser.new_page(offline=True, viewport={"width": width, "height": 800})
     page.goto(page_of(level_fit(), tmp_path, about).as_uri())
     assert all(
         word in page.inner_text("#brief") for word in ("of trend", "recession", "whole year")
@@ -133,7 +134,7 @@ def test_the_page_fits_the_screen_and_its_figures_load(page, width):
     page.set_viewport_size({"width": width, "height": 800})
     page.evaluate("Promise.allSettled([...document.images].map(image => image.decode()))")
     assert page.evaluate("document.documentElement.scrollWidth") <= width
-    widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+    widths = page.locator("img:visible").evaluate_all("shown => shown.map(x => x.naturalWidth)")
     assert len(widths) == 6
     assert min(widths) > 0
 
