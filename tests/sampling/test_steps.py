@@ -82,7 +82,7 @@ def test_the_papers_scheme_agrees_with_nuts_and_recovers_the_truth():
         nuts = dataset(pm.sample(500, tune=300, **options), "posterior")
     truth = {"size": 3, "speed": 0.5, "shift": 2, "memory": 0.5, "push": 0.1, "drift": 0.1}
     truth |= {"precision": 4, "centre": 1}
-    assert az.ess(nuts).to_array().min() > 100
+    assert az.ess(nuts).to_dataarray().min() > 100
     assert_agree(paper, nuts, list(truth))
     for name, value in truth.items():
         low, high = paper[name].quantile([0.002, 0.998])
