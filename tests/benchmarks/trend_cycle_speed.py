@@ -1,4 +1,4 @@
-"""What the trend-cycle model costs: its likelihood against statsmodels', and a fit as n grows.
+"""The time and memory of a trend-cycle fit and its results, as n grows.
 
 python -m tests.benchmarks.trend_cycle_speed
 """
@@ -9,50 +9,15 @@ import resource
 import subprocess
 import sys
 import time
-import timeit
 
 import numpy as np
 import pandas as pd
 
 import pymc_cycle as pc
-from pymc_cycle.compiled.lanes import WIDTH, lane_table
-from pymc_cycle.sampling.problem import prior_draws
 from tests.benchmarks.harness import markdown, remembered
-from tests.benchmarks.scorecard import LAST_NORMAL, gdp, logs
 from tests.trend_cycle.series import economy
 
 LENGTHS = 240, 1000, 2400
-
-
-def microseconds(work):
-    return 1e6 * min(timeit.repeat(work, timer=time.process_time, number=200, repeat=7)) / 200
-
-
-def likelihoods():
-    from statsmodels.tsa.statespace.structural import UnobservedComponents
-
-    def ours(**options):
-        spec = pc.TrendCycleModel(y, log=True, **options).spec
-        kernel, draws = spec.kernel(), prior_draws(spec, WIDTH, np.random.default_rng(0))
-        inputs, table = lane_table(kernel.rows), lane_table(kernel.rows)
-        for name, values in draws.items():
-            inputs[kernel.inputs[name]] = values.ravel()
-
-        def work():
-            table[:] = inputs
-            kernel.function(kernel.settings, data, table)
-
-        data = kernel.link().data
-        return microseconds(work) / WIDTH
-
-    y = gdp("USA", LAST_NORMAL)
-    cycle = {"cycle": True, "stochastic_cycle": True, "damped_cycle": True}
-    peer = UnobservedComponents(logs(y), "local linear trend", **cycle)
-    return {
-        "statsmodels, order 1": microseconds(lambda: peer.loglike([0.1, 0.1, 0.01, 0.3, 0.2, 0.9])),
-        "order=1, robust=False": ours(order=1, robust=False),
-        "default": ours(),
-    }
 
 
 def one_fit(n):
@@ -79,9 +44,7 @@ def in_own_process(n):
 def main():
     study = functools.partial(remembered, "trend-cycle-speed")
     fits = {n: study(str(n), functools.partial(in_own_process, n)) for n in LENGTHS}
-    print(markdown(pd.DataFrame(fits).T.round(1)), end="\n\n")
-    costs = pd.Series(study("likelihoods", likelihoods))
-    print(markdown(pd.DataFrame({"µs": costs, "times faster": costs.iloc[0] / costs}).round(1)))
+    print(markdown(pd.DataFrame(fits).T.round(1)))
 
 
 if __name__ == "__main__":
