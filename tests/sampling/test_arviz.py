@@ -6,12 +6,11 @@ import arviz as az
 import matplotlib.pyplot as plt
 import numpy as np
 import pymc as pm
-import pytensor
 import pytest
 
 import pymc_cycle as pc
 from pymc_cycle.compat import dataset, groups, inference_data
-from tests.cases import INTERPRETED, easy_series, quick_fit
+from tests.cases import easy_series, quick_fit
 
 POINTWISE = {"idata_kwargs": {"log_likelihood": True}, "progressbar": False}
 
@@ -39,8 +38,7 @@ def assert_equals_pymcs(fit):
     """The terms of one draw, and the data, are those of the PyMC model."""
     model, draw = fit.model.pymc_model, {"chain": [1], "draw": [7]}
     idata = inference_data({"posterior": dataset(fit.idata, "posterior").isel(draw)})
-    with pytensor.config.change_flags(cxx="", **INTERPRETED):
-        pm.compute_log_likelihood(idata, model=model, progressbar=False)
+    pm.compute_log_likelihood(idata, model=model, progressbar=False)
     terms = dataset(fit.idata, "log_likelihood")["y"].isel(draw)
     expected = dataset(idata, "log_likelihood")["y"]
     np.testing.assert_allclose(terms, expected.sel(time=terms["time"]), rtol=1e-6)
@@ -65,6 +63,7 @@ def test_the_tempered_sampler_gives_a_term_for_each_observed_date(tmp_path):
         quick_fit(model, discard_tuned_samples=False)
 
 
+@pytest.mark.usefixtures("interpreted")
 @pytest.mark.parametrize("robust", [True, False])
 def test_so_it_does_in_the_trend_cycle_model(robust):
     model = pc.TrendCycleModel(with_gaps() + 50, log=True, order=1, robust=robust, exclude="2004")

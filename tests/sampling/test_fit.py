@@ -17,7 +17,7 @@ from pymc_cycle.sampling.starts import dispersed_starts
 from pymc_cycle.sampling.target import make_target
 from pymc_cycle.sampling.until_converged import first_plan
 from tests.benchmarks import calibration
-from tests.cases import INTERPRETED, easy_series, gains, quick_fit
+from tests.cases import easy_series, gains, quick_fit
 
 
 def test_the_default_fit_converges_on_the_polish_series(poland):
@@ -122,7 +122,7 @@ def test_starts_are_dispersed_and_have_positive_density():
     starts = dispersed_starts(model.spec, 4, np.random.default_rng(1))
     assert len({float(start["a"]) for start in starts}) == 4
     pymc_model = remove_value_transforms(model.pymc_model)
-    logp = pymc_model.compile_logp(**INTERPRETED)
+    logp = pymc_model.compile_logp()
     assert all(np.isfinite(logp(start)) for start in starts)
 
 

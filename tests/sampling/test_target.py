@@ -10,7 +10,7 @@ from pymc_cycle.compat import dataset
 from pymc_cycle.sampling import target as compiled
 from pymc_cycle.sampling.problem import prior_draws
 from tests import oracle
-from tests.cases import INTERPRETED, easy_series, quick_fit
+from tests.cases import easy_series, quick_fit
 
 Y = easy_series(36)
 SIGNED = pc.Priors(a=pc.Normal(0, 2), q=pc.Normal(0, 1))
@@ -34,7 +34,7 @@ def test_the_kernel_scores_points_as_the_model_does(options):
     step.step(model.pymc_model.initial_point())
     target, spec, rng = step.chain.target, model.spec, np.random.default_rng(1)
     z = compiled.draw_coordinates(target, rng, 16) * 0.6
-    logp, prior = model.pymc_model.compile_logp(**INTERPRETED), model.priors.omega
+    logp, prior = model.pymc_model.compile_logp(), model.priors.omega
     differences = []
     for walker in compiled.scored(target, z):
         coordinates, ours = walker[None, : -compiled.SCORES], walker[-compiled.SCORES :].sum()
@@ -57,9 +57,7 @@ def test_the_kernel_scores_points_as_the_model_does(options):
 def test_a_fit_holds_the_models_variables():
     model = pc.CycleModel(Y, **MODELS["everything"])
     draws = dataset(quick_fit(model, chains=1).idata, "posterior").isel(draw=[0, 1])
-    derived = pm.compute_deterministics(
-        draws, model=model.pymc_model, progressbar=False, compile_kwargs={**INTERPRETED}
-    )
+    derived = pm.compute_deterministics(draws, model=model.pymc_model, progressbar=False)
     assert {*draws, "q"} == {*derived, *(variable.name for variable in model.pymc_model.free_RVs)}
     for name in ("q", "phi", "period"):
         np.testing.assert_allclose(draws[name], derived[name])
