@@ -30,11 +30,18 @@ def groups(idata: Any) -> list[str]:
 
 def inference_data(datasets: dict[str, xr.Dataset]) -> Any:
     """What this generation's ``pm.sample`` would return."""
+    datasets = {group: _with_draws_as_variables(data) for group, data in datasets.items()}
     if ARVIZ_1:
         return xr.DataTree.from_dict(datasets)
     import arviz as az  # slow to import
 
     return az.InferenceData(**datasets)
+
+
+def _with_draws_as_variables(data: xr.Dataset) -> xr.Dataset:
+    """Fits in format 2 kept ``q`` as a coordinate, where ArviZ's ``var_names`` cannot find it."""
+    drawn = [name for name, x in data.coords.items() if {"chain", "draw"} <= set(x.dims)]
+    return data.reset_coords(drawn).drop_encoding() if drawn else data
 
 
 def hdi(values: np.ndarray, prob: float) -> tuple[float, float]:

@@ -28,7 +28,9 @@ class ChainGroup:
     ) -> None:
         self.target, self.pool, self.update = make_target(density), pool, update
         self.rngs = np.random.default_rng(seed).spawn(chains)
-        self.chains = [TemperedChain(self.target, rng, density.remedy) for rng in self.rngs]
+        self.chains = [
+            TemperedChain(make_target(density, rng), rng, density.remedy) for rng in self.rngs
+        ]
         self.taken: list[Draws] = []
         self.spacing = 0
         self.cancelled = threading.Event()

@@ -17,7 +17,7 @@ from pymc_cycle.sampling.joined import POINT
 from pymc_cycle.sampling.model_graph import ModelGraph
 from pymc_cycle.sampling.target import Bare, Density
 
-_STARTS, _FEWEST_STARTS, _BATCH, _BATCHES, _CHECKED = 400, 20, 100, 30, 2
+_STARTS, _FEWEST_STARTS, _BATCH, _BATCHES, _CHECKED = 64, 20, 32, 100, 2
 
 
 class ModelDensity:
@@ -43,28 +43,32 @@ class ModelDensity:
             proper = [rv for rv in model.free_RVs if rv not in improper]
             self.draw = _prior_sampler(model, proper, jittered=improper)
         self.graph = ModelGraph(model, initial_point(model), improper)
-        # Drawing is slow, so it is done once. Each chain picks its own walkers from these.
-        self.starts = self._find_starts(np.random.default_rng(0))
-        self._check(self.starts)
+        # These only set the units of the coordinates. Each chain draws its own starting points.
+        self.sample = self._find_starts(np.random.default_rng(0))
+        self._check(self.sample)
 
     def density(self) -> Density:
         """For the data as they are now. Its one parameter is the flat, transformed `POINT`."""
         if not self.graph.is_current():
             self._compile()
-        points = self.starts.copy()
-        low, centre, high = np.quantile(points, [0.16, 0.5, 0.84], axis=0)
+        low, centre, high = np.quantile(self.sample, [0.16, 0.5, 0.84], axis=0)
         rvs = {self.model.rvs_to_values[rv].name: rv for rv in self.model.free_RVs}
         circular = [
             isinstance(self.model.rvs_to_transforms[rvs[name]], CircularTransform)
             for name, start in self.graph.start.items()
             for _ in range(start.size)
         ]
-        points[:, circular] = np.angle(np.exp(1j * points[:, circular]))
+
+        def starts(rng: np.random.Generator) -> np.ndarray:
+            points = self._find_starts(rng)
+            points[:, circular] = np.angle(np.exp(1j * points[:, circular]))
+            return points
+
         coordinates = tuple(
             Angle() if angle else Bare(centre=middle, spread=spread or 1.0)
             for angle, middle, spread in zip(circular, centre, (high - low) / 2, strict=True)
         )
-        return Density(kernel=self.graph.kernel, priors={POINT: coordinates}, starts=points)
+        return Density(kernel=self.graph.kernel, priors={POINT: coordinates}, starts=starts)
 
     def logp(self, points: np.ndarray) -> np.ndarray:
         """The log posterior density at (point, coordinate) values."""

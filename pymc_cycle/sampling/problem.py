@@ -54,15 +54,23 @@ def _users_scalars(draws: xr.Dataset) -> dict[str, np.ndarray]:
     for name in (name for name in draws if ROLE in draws[name].attrs):
         variable, role = draws[name].transpose("chain", "draw", ...), draws[name].attrs[ROLE]
         labels = [variable[dim].to_numpy() for dim in variable.dims[2:]]
+        fixed = _constant(variable.to_numpy().astype(float))
+        if role != DERIVED and fixed.all():
+            fixed = ~fixed  # a free variable that never moved is a sampler's failure
         for index in np.ndindex(variable.shape[2:]):
             values = variable.to_numpy()[:, :, *index].astype(float)
             if role == ANGLE:  # cut the circle opposite the mean
                 centre = np.angle(np.exp(1j * values).mean())
                 values = centre + np.angle(np.exp(1j * (values - centre)))
-            if role != DERIVED or np.ptp(values) > 0:
+            if not fixed[index]:
                 where = ", ".join(str(along[i]) for along, i in zip(labels, index, strict=True))
                 scalars[f"{name}[{where}]" if index else str(name)] = values
     return scalars
+
+
+def _constant(draws: np.ndarray) -> np.ndarray:
+    """The elements that only rounding moves, such as the diagonal of a correlation matrix."""
+    return np.asarray(np.ptp(draws, axis=(0, 1)) <= 1e-14 * np.abs(draws).max(axis=(0, 1)))
 
 
 def convergence_of(spec: Specification, draws: xr.Dataset) -> pd.DataFrame:

@@ -104,9 +104,6 @@ def run_sampler(
     groups["observed_data"] = xr.Dataset(observed)
     if terms:
         groups["log_likelihood"] = xr.Dataset(terms)
-    # ArviZ would test the constant elements too, and report R-hats that are not numbers.
-    partly_constant = [p.name for p in spec.parameters if p.constant]
-    groups["posterior"] = groups["posterior"].set_coords(partly_constant)
     run = Run(sampler=sampler, random_seed=seed, sweeps=sweeps, seconds=time.perf_counter() - start)
     return inference_data(groups), run
 

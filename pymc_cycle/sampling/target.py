@@ -5,7 +5,7 @@ positive parameter logged, a ScaledBeta logit-transformed, and an angle stays on
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -49,8 +49,8 @@ class Density:
     kernel: Kernel
     priors: Mapping[str, Family | Bare | tuple[Family | Bare, ...]]
     remedy: str = ""  # for when the kernel rules out nearly all of the prior
-    # (draw, coordinate) values to start from in place of draws from ``priors``; `Bare` needs them.
-    starts: np.ndarray | None = None
+    # Draws (point, coordinate) values to start from, if ``priors`` cannot, as `Bare` ones cannot.
+    starts: Callable[[np.random.Generator], np.ndarray] | None = None
 
     @property
     def dates(self) -> int:
@@ -118,7 +118,8 @@ def _coordinate(prior: Family | Bare) -> Coordinate:
     return Coordinate(ANGLE)
 
 
-def make_target(density: Density) -> Target:
+def make_target(density: Density, rng: np.random.Generator | None = None) -> Target:
+    """With a chain's ``rng``, the target has that chain's own draw of the density's ``starts``."""
     rows, coordinates = [], []
     for name, priors in density.priors.items():
         for i, prior in enumerate(priors if isinstance(priors, tuple) else (priors,)):
@@ -130,9 +131,10 @@ def make_target(density: Density) -> Target:
     linked = density.kernel.link()
     columns |= {"row": np.array(rows), "starts": np.empty((0, len(rows)))}
     target = Target(kernel=linked, table_rows=density.kernel.rows, **columns)
-    if density.starts is None:
+    if density.starts is None or rng is None:
         return target
-    return target._replace(starts=np.ascontiguousarray(to_coordinates(target, density.starts)))
+    starts = to_coordinates(target, density.starts(rng))
+    return target._replace(starts=np.ascontiguousarray(starts))
 
 
 def to_parameters(target: Target, z: np.ndarray) -> np.ndarray:

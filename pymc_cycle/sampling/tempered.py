@@ -83,7 +83,8 @@ class TemperedMetropolis(Step):
         """Run the sweeps of one draw."""
         if self.chain is None:
             self.density = self.compiled.density() if self.compiled else density_of(self.spec)
-            self.chain = TemperedChain(make_target(self.density), self.rng, self.density.remedy)
+            target = make_target(self.density, self.rng)
+            self.chain = TemperedChain(target, self.rng, self.density.remedy)
         chain = self.chain
         before = chain.ladder.counters.copy()
         draw = chain.advance(1, self.sweeps, self.rng)

@@ -96,7 +96,7 @@ def sample_tempered(
                 # Once the kept draws are all but independent, more sweeps cannot help them.
                 finished = _has_settled(thinned, chains) or ess >= 2 * chains * draws
             worst, room = table["r_hat"].max(), max_sweeps - group.sweeps
-            undefined = math.isnan(worst if chains > 1 else ess)
+            undefined = table["r_hat" if chains > 1 else "ess_bulk"].isna().any()
             if finished or undefined or room < max(group.length / 4, group.spacing):
                 break
             news = f"R-hat {worst:.3f}, " * (chains > 1) + f"ESS {ess:.0f} of {MIN_ESS}"

@@ -22,7 +22,8 @@ def with_gaps():
 
 
 def assert_arviz_works(idata, observed):
-    assert az.summary(idata)["r_hat"].notna().all()
+    with np.errstate(invalid="ignore"):  # the first q is constant
+        assert az.summary(idata)["r_hat"].drop("q[1]", errors="ignore").notna().all()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Estimated shape parameter")  # the runs are short
         pointwise = az.loo(idata, pointwise=True)

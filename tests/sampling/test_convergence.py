@@ -1,10 +1,14 @@
+from types import SimpleNamespace
+
 import arviz as az
 import numpy as np
 import pytest
 import xarray as xr
 from scipy.signal import lfilter
 
+from pymc_cycle.models.own import FREE, ROLE
 from pymc_cycle.sampling.convergence import convergence_table, is_converged
+from pymc_cycle.sampling.problem import reported
 
 
 @pytest.mark.parametrize("shape", [(4, 1000), (4, 51), (2, 4), (3, 7), (2, 12), (1, 200)])
@@ -38,3 +42,12 @@ def test_draws_that_never_moved_or_are_missing_have_not_converged():
         table = convergence_table({"good": good, "bad": bad})
         assert is_converged(table.loc[["good"]], 4)
         assert not is_converged(table, 4)
+
+
+def test_only_the_constant_elements_of_a_variable_that_moves_are_left_out():
+    moving = np.random.default_rng(1).normal(size=(4, 500))
+    rounded = 1 + np.finfo(float).eps * (moving > 0)
+    matrix = ("chain", "draw", "i"), np.stack([rounded, moving, 0 * moving], 2), {ROLE: FREE}
+    stuck = ("chain", "draw"), np.ones((4, 500)), {ROLE: FREE}
+    draws = xr.Dataset({"matrix": matrix, "stuck": stuck})
+    assert list(reported(SimpleNamespace(parameters=()), draws)) == ["matrix[1]", "stuck"]

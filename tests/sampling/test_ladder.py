@@ -125,3 +125,12 @@ def test_the_ess_and_the_evidences_error_match_the_scatter_between_runs():
         evidences.append((estimate.value - evidence) / estimate.error)
     for errors in (shares, evidences):
         assert 0.001 < stats.chi2(16).sf(np.square(errors).sum()) < 0.999
+
+
+def test_a_measure_that_is_undefined_is_not_waited_for():
+    def judge(values):
+        x = values["x"][..., 0]
+        return xr.Dataset({"x": (("chain", "draw"), x)}), convergence_table({"x": x, "c": 0 * x})
+
+    work = {"draws": 1000, "tune": 1000, "chains": 4, "cores": 1, "max_sweeps": 100_000}
+    assert sample_tempered(density_of(3, 0.1), judge, seed=1, progressbar=False, **work)[2] < 10_000

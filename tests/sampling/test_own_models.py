@@ -1,6 +1,7 @@
 """The tempered sampler in models that the package did not build."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pymc as pm
@@ -14,6 +15,7 @@ import pymc_cycle as pc
 from pymc_cycle.compat import dataset
 from pymc_cycle.models.build import specification_of
 from pymc_cycle.models.paper.distribution import StochasticCycleRV
+from pymc_cycle.sampling.group import ChainGroup
 from pymc_cycle.sampling.model_density import ModelDensity
 from tests.cases import INTERPRETED, TRUTH, easy_series, own_model
 
@@ -173,3 +175,12 @@ def test_fit_honours_additions_and_judges_them(tmp_path):
     assert again.diagnose().converged
     dataset(fit.idata, "posterior")["mood"].to_numpy()[0] += 1
     assert not pc.CycleFit(model, fit.idata, fit.run).diagnose().converged
+
+
+def test_chains_share_no_starting_point():
+    with pm.Model() as model:
+        pm.Normal("y", pm.Laplace("centre", 0, 1), 1, observed=[0.3])
+    with ThreadPoolExecutor(1) as pool:
+        group = ChainGroup(ModelDensity(model).density(), 4, 1, pool, print)
+    known = [set(chain.tuning.history[0, :, 0].flat) for chain in group.chains]
+    assert len(set.union(*known)) == sum(map(len, known)) >= 4 * 16
