@@ -10,7 +10,7 @@ import pandas as pd
 import pymc_cycle as pc
 from pymc_cycle.advice import for_commands, message_of
 from pymc_cycle.atomic import replacing
-from pymc_cycle.cli import console
+from pymc_cycle.cli import console, source
 from pymc_cycle.cli.arguments import PAPER, reader_options
 from pymc_cycle.cli.console import Exit
 from pymc_cycle.cli.folder import output_folder
@@ -33,7 +33,7 @@ _LISTED_FAILURES = 3
 
 def run(args: Namespace) -> Exit:
     named_kind(args)  # flags that clash need not wait for the file
-    table = pc.read_table(args.file, args.select, **reader_options(args))
+    table = source.read_alike(args.file, args.select, reader_options(args))
     console.tell(f"Read {table.shape[1]} series, {table.index[0]} to {table.index[-1]}.")
     options = _options(args, table)
 

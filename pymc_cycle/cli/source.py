@@ -1,4 +1,4 @@
-"""Reading the one series of a fit, and giving it a title."""
+"""Reading the series of a command, with the reader's doubts, and giving a fit its title."""
 
 import datetime
 import re
@@ -13,6 +13,7 @@ from babel import Locale
 from babel.core import get_global
 
 import pymc_cycle as pc
+from pymc_cycle.advice import Phrase, for_commands, message_of
 from pymc_cycle.cli import console
 from pymc_cycle.cli.arguments import reader_options
 from pymc_cycle.report.about import GROWTH_UNITS, About
@@ -21,6 +22,8 @@ _ACRONYMS = {"gdp", "gnp", "gva", "cpi", "pmi", "us", "uk", "eu", "sa", "nsa", "
 _SAYS_NOTHING = {"data", "download", "export", "file", "input", "series", "table", "values"}
 # About half the codes of the US states are also those of countries.
 _SHARE_OF_COUNTRIES = 0.7
+# The other options of the reader describe one series.
+_OF_THE_FILE = ("dayfirst", "decimal", "duplicates", "encoding")
 
 
 def given_reader(args: Namespace) -> dict[str, Any]:
@@ -32,18 +35,65 @@ def given_reader(args: Namespace) -> dict[str, Any]:
 
 def read(file: str, reader: dict[str, Any]) -> tuple[pd.Series, About]:
     """The series, and what there is to say about it before any flag."""
-    y = pc.read_series(file, **reader)
+    y, doubts = _read(file, reader)
     about = About(
         title=default_title(str(y.name), file, reader),
         units=GROWTH_UNITS.get(reader.get("growth", ""), ""),
         file=file,
         reader=reader,
+        doubts=doubts,
         fitted=datetime.date.today().isoformat(),
     )
     if about.units:  # the file's label describes the levels, often with their unit
         y.name = f"{y.name}, {about.units}"
-    console.tell(f"Read {y.name}: {y.count()} values, {y.index[0]} to {y.index[-1]}.")
+    _tell(y)
     return y, about
+
+
+def read_other(
+    select: str | list[str] | None, about: About, file: str | None = None
+) -> tuple[pd.Series, About]:
+    """One more series on its own dates, and ``about`` with the reader's doubts about it.
+
+    ``about`` is what `read` has just given, never that of a saved fit, whose file the user has
+    not named in this command. By default the series is in the same file.
+    """
+    same = file in (None, about.file)
+    reader = {name: x for name, x in about.reader.items() if same and name in _OF_THE_FILE}
+    y, doubts = _read(file or about.file, reader | {"select": select})
+    _tell(y)
+    return y, replace(about, doubts=about.doubts | doubts)
+
+
+def read_alike(file: str, select: Any, options: dict[str, Any]) -> pd.DataFrame:
+    """Several series of one frequency."""
+    table = pc.read_table(file, select, **options)
+    if isinstance(table, dict):
+        examples = {y.index.freqstr: repr(name) for name, y in table.items()}
+        raise pc.InputError(
+            f"{file}: The series {' and '.join(examples.values())} differ in frequency. Choose "
+            "some with --select, or set --resample."
+        )
+    return table
+
+
+def _read(file: str, reader: dict[str, Any]) -> tuple[pd.Series, dict[str, str]]:
+    """The series, and each thing that the reader doubts with its advice."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", pc.CycleWarning)
+        y = pc.read_series(file, **reader)
+    doubts = {}
+    for warning in caught:
+        warnings.warn(warning.message, stacklevel=2)
+        if issubclass(warning.category, pc.CycleWarning):
+            text = message_of(warning.message)
+            found = str(text.parts[0] if isinstance(text, Phrase) else text)
+            doubts[found] = for_commands(text).removeprefix(found).strip()
+    return y, doubts
+
+
+def _tell(y: pd.Series) -> None:
+    console.tell(f"Read {y.name}: {y.count()} values, {y.index[0]} to {y.index[-1]}.")
 
 
 def labelled(about: About, args: Namespace) -> About:
@@ -75,7 +125,7 @@ def _country(code: str, file: str, reader: dict[str, Any]) -> str | None:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # they would be about the other series
-            codes = pc.read_table(file, **reader | {"select": None, "growth": None}).columns
+            codes = list(pc.read_table(file, **reader | {"select": None, "growth": None}))
     except pc.InputError:
         return None
     known = sum(bool(_territory(str(other))) for other in codes)

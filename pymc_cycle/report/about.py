@@ -16,6 +16,7 @@ class About:
     units: str = ""
     file: str = ""
     reader: dict[str, Any] = field(default_factory=dict)
+    doubts: dict[str, str] = field(default_factory=dict)  # the reader's, each with its advice
     fitted: str = ""  # the date
     choices: list[str] = field(default_factory=list)  # what was decided for the user, and why
     moved: list[str] = field(default_factory=list)  # since the fit that this one updates

@@ -74,6 +74,7 @@ def read(contents: Contents) -> Reading:
         kind.append(Phrase(finding.message, " ", finding.advice))
     cycles, spec, about = read_cycles(contents), contents.spec, contents.about
     model = f"The model has {spec.describe()}.", *about.choices, _choice(contents, cycles)
+    lesser = map(sentence, doubts.lesser(contents.diagnosis, spec.cycles))
     return Reading(
         title=about.title,
         sample=_sample(contents),
@@ -84,10 +85,10 @@ def read(contents: Contents) -> Reading:
         outlook=brief.outlook(contents),
         moved=about.moved,
         definitions=brief.definitions(contents),
-        plain_doubts=list(map(sentence, doubts.lesser(contents.diagnosis, spec.cycles))),
+        plain_doubts=[*about.doubts, *lesser],
         model=list(filter(None, model)),
         warning=[] if contents.diagnosis.converged else sampling or ["R-hat is undefined."],
-        doubts=others,
+        doubts=[*map(" ".join, about.doubts.items()), *others],
     )
 
 

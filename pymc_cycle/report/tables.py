@@ -1,13 +1,13 @@
 """CSV tables that a spreadsheet opens without running anything in them."""
 
 import re
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from pymc_cycle.advice import for_commands
+from pymc_cycle.analysis.bands import Label
 from pymc_cycle.analysis.changes import Changes
 from pymc_cycle.atomic import replacing
 from pymc_cycle.models.findings import Diagnosis
@@ -28,7 +28,11 @@ _FORMULA = re.compile(r"(^|[;\t\r\n])(?=\s*[=+\-@])")
 
 def fit_tables(contents: Contents) -> dict[str, pd.DataFrame]:
     """The tables that apply to a fit, by file name. Each table of results ends with its doubts."""
-    doubt = partial(qualifying, contents.diagnosis, contents.spec.cycles)
+
+    def doubt(*label: Label) -> str:
+        of_fit = qualifying(contents.diagnosis, contents.spec.cycles, *label)
+        return "; ".join(filter(None, [of_fit, *(x.rstrip(".") for x in contents.about.doubts)]))
+
     data = contents.spec.data
     flags = pd.Series(data.excluded, data.index, name="excluded")
     tables = {

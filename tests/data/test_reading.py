@@ -279,5 +279,5 @@ def test_read_table(write):
     table = read_table(path, ["DE", ("PL", "pct")], growth="period", start="2020Q3")
     assert table.index.equals(pd.PeriodIndex(["2020Q3"], freq="Q"))
     np.testing.assert_allclose(table, [[100 / 22, 50]])
-    with pytest.raises(InputError, match="differ in frequency"):
-        read_table(write("d,a,b / 2019,1, / 2020,2, / 2020Q1,,1 / 2020Q2,,2"))
+    mixed = read_table(write("d,a,b / 2019,1, / 2020,2, / 2020Q1,,1 / 2020Q2,,2"))
+    assert list(map(spelled, mixed.values())) == ["2019=1 2020=2", "2020Q1=1 2020Q2=2"]

@@ -131,8 +131,8 @@ def read_table(
     column: str | int | None = None,
     first_date: Any = None,
     frequency: str | None = None,
-) -> pd.DataFrame:
-    """Read several series of one frequency from a file.
+) -> pd.DataFrame | dict[str, pd.Series]:
+    """Read several series from a file, each on its own dates.
 
     Parameters
     ----------
@@ -148,8 +148,9 @@ def read_table(
 
     Returns
     -------
-    pandas.DataFrame
-        One column for each series, on one PeriodIndex, with NaN where a series has no value.
+    pandas.DataFrame or dict
+        Series of one frequency are the columns of a DataFrame, with NaN where one has no value.
+        Series of several are a dict from name to Series. ``indicators=`` takes either.
     """
     options = Options(
         resample=resample,
@@ -169,19 +170,8 @@ def read_table(
         selections = selections if column is None else [[]]
         chosen = {c.name: c for terms in selections for c in matching(candidates, terms)}
         columns = {name: growth_rates(assemble(c, options), growth) for name, c in chosen.items()}
-        examples = {series.index.freqstr: name for name, series in columns.items()}
-        if len(examples) > 1:
-            raise InputError(
-                Phrase(
-                    f"The series {' and '.join(map(quote, examples.values()))} differ in "
-                    "frequency. "
-                    "Choose some with ",
-                    Option("select"),
-                    ", or set ",
-                    Option("resample"),
-                    ".",
-                )
-            )
+        if len({series.index.freqstr for series in columns.values()}) > 1:
+            return {name: between(series, start, end) for name, series in columns.items()}
         first = min(series.index[0] for series in columns.values())
         last = max(series.index[-1] for series in columns.values())
         return between(pd.DataFrame(columns, index=pd.period_range(first, last)), start, end)
