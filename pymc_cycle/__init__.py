@@ -6,7 +6,7 @@ Start with `CycleModel` or `TrendCycleModel`, or build your own PyMC model on th
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Names load on first use, so that the command line answers before PyMC is imported.
 _HOMES = {

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
+_FLAGS = {"breaks": "break"}  # which is no name in Python
+
 
 @dataclass(frozen=True)
 class Option:
@@ -22,7 +24,7 @@ class Option:
 
     @property
     def command(self) -> str:
-        flag = self.name.replace("_", "-")
+        flag = _FLAGS.get(self.name, self.name.replace("_", "-"))
         if self.value is ... or isinstance(self.value, bool):
             return f"--no-{flag}" if self.value is False else f"--{flag}"
         values = self.value if isinstance(self.value, list) else [self.value]

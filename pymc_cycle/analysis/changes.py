@@ -68,19 +68,23 @@ def changes(later: Posterior, earlier: Posterior, doubts: list[str]) -> Changes:
         )
     revisions = _compared(then.series, now.series).loc[then.index[0] : then.index[-1]]
     if spec.logged:
-        revisions["change"] *= 100 / revisions["before"]
+        revisions["change"] *= spec.log_points(1.0) if spec.in_logs else 100 / revisions["before"]
     same = np.isclose(revisions["before"], revisions["after"], 1e-9, 0, equal_nan=True)
     revisions, new = revisions[~same], now.series[now.index > then.index[-1]]
+    dropped = then.series[then.index < now.index[0]].dropna()
     sentences = [_new_words(new), _revision_words(revisions, spec.logged)]
+    if len(dropped):
+        span = f"{dropped.index[0]} to {dropped.index[-1]}"
+        sentences.append(f"The {len(dropped)} values from {span} are no longer in the sample.")
 
     gap, phase, forecast = _compared(new[:0], new[:0]), pd.DataFrame(), _compared(new[:0], new[:0])
     if spec.cycles and earlier.spec.cycles:
         gap, phase = _compared(_gap(earlier), _gap(later)), _phases(later, earlier)
         sentences += [_gap_words(gap, then.index[-1], spec.logged), _phase_words(phase)]
     growth = None
-    if spec.has_trend and min(now.series.min(), then.series.min()) > 0:
+    if spec.has_trend and spec.has_growth and earlier.spec.has_growth:
         growth = "yoy" if now.calendar else "period"
-    if not spec.regressors.shape[1] + earlier.spec.regressors.shape[1]:
+    if not spec.given_regressors.shape[1] + earlier.spec.given_regressors.shape[1]:
         h = min(max(2 * now.year, 4, len(new) + 1), 10 * now.year)
         before, after = (_outlook(fit, h, growth) for fit in (earlier, later))
         forecast = _compared(before, after).loc[then.index[-1] + 1 :].dropna()

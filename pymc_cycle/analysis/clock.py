@@ -15,7 +15,9 @@ ELLIPSES = (30, 60, 90)
 def phase_probabilities(posterior: Posterior, filtered: bool = False) -> pd.DataFrame:
     require_cycles(posterior, "phases")
     paths = posterior.seen(filtered)
-    return quadrant_shares(from_date_before(paths), posterior.spec.data.index, paths.earlier)
+    earlier = None if paths.earlier is None else posterior.upright(paths.earlier)
+    cycles = posterior.upright(from_date_before(paths))
+    return quadrant_shares(cycles, posterior.spec.data.index, earlier)
 
 
 def quadrant_shares(
@@ -43,7 +45,7 @@ def clock(posterior: Posterior) -> pd.DataFrame:
     """The centre, covariance and ellipse radii of each date, under columns (cycle, quantity)."""
     require_cycles(posterior, "clock")
     index = posterior.spec.data.index
-    paths = by_cycle(from_date_before(posterior.paths))
+    paths = by_cycle(posterior.upright(from_date_before(posterior.paths)))
     return side_by_side({label: _positions(path, index) for label, path in paths.items()}, index)
 
 

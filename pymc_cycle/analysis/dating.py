@@ -7,13 +7,19 @@ PEAK, TROUGH = 1, -1
 
 
 def mark_turns(
-    paths: np.ndarray, windows: np.ndarray, shortest_phase: int = 1, shortest_cycle: int = 2
+    paths: np.ndarray,
+    windows: np.ndarray,
+    shortest_phase: int = 1,
+    shortest_cycle: int = 2,
+    *,
+    levels: bool = False,
 ) -> np.ndarray:
     """``PEAK``, ``TROUGH`` or 0 for each (draw, date), with one window for each draw.
 
     A peak is the highest value within the window on both sides, and a trough the lowest. Of
     several peaks with no trough between them only the highest stays, so turns alternate. Turns
-    that end too short a phase or cycle are then dropped, from the earliest on.
+    that end too short a phase or cycle are then dropped, from the earliest on. In ``levels``, a
+    peak that is passed before the next trough began no fall, and is dropped with that trough.
     """
     marks = np.zeros(paths.shape, dtype=np.int8)
     for window in np.unique(windows):
@@ -29,6 +35,8 @@ def mark_turns(
     while len(unsettled):
         part = marks[unsettled]
         _alternate(part, paths[unsettled])
+        if levels:
+            _drop_passed(part, paths[unsettled])
         changed = _drop_first_short(part, paths[unsettled], shortest_phase, shortest_cycle)
         marks[unsettled] = part
         unsettled = unsettled[changed]
@@ -42,6 +50,18 @@ def _alternate(marks: np.ndarray, paths: np.ndarray) -> None:
     most_extreme_first = np.lexsort((-kinds * paths[draw, date], run))
     lesser = most_extreme_first[np.diff(run, prepend=0) == 0]
     marks[draw[lesser], date[lesser]] = 0
+
+
+def _drop_passed(marks: np.ndarray, paths: np.ndarray) -> None:
+    turns = np.flatnonzero(marks)
+    if not len(turns):
+        return
+    # Each turn's span runs to the next turn, or to the end of its draw.
+    starts = np.union1d(turns, np.arange(len(marks)) * marks.shape[1])
+    highest = np.maximum.reduceat(paths.ravel(), starts)[np.searchsorted(starts, turns)]
+    passed = (marks.flat[turns] == PEAK) & (highest > paths.flat[turns])
+    follows = np.r_[False, passed[:-1] & (np.diff(turns // marks.shape[1]) == 0)]
+    marks.flat[turns[passed | follows]] = 0
 
 
 def _drop_first_short(marks: np.ndarray, paths: np.ndarray, phase: int, cycle: int) -> np.ndarray:
@@ -74,7 +94,7 @@ def shortest_phase(year: int) -> int:
 def classical_turns(paths: np.ndarray, year: int) -> np.ndarray:
     """Turns of a level by those authors' rules, in which a cycle lasts five quarters or more."""
     phase = shortest_phase(year)
-    return mark_turns(paths, np.full(len(paths), phase), phase, -(-5 * year // 4))
+    return mark_turns(paths, np.full(len(paths), phase), phase, -(-5 * year // 4), levels=True)
 
 
 def falling(marks: np.ndarray) -> np.ndarray:

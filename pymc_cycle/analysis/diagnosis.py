@@ -4,28 +4,35 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pymc_cycle.advice import percent
+from pymc_cycle.advice import Option, Phrase, percent
 from pymc_cycle.analysis.bands import Label
 from pymc_cycle.analysis.components import TOTAL
 from pymc_cycle.analysis.posterior import Posterior
 from pymc_cycle.analysis.residual_checks import check_residuals
 from pymc_cycle.analysis.sampling_checks import check_sampling
+from pymc_cycle.data.jumps import changes_of
+from pymc_cycle.models.cautions import IMPLAUSIBLE, cautions, open_questions
+from pymc_cycle.models.contract import Specification
 from pymc_cycle.models.findings import Diagnosis, Finding
 from pymc_cycle.sampling.convergence import is_converged
 
 # The attribute of the sampler's statistics in which `select` leaves its doubt.
 NO_CYCLE_PROBABILITY = "no_cycle_probability"
+_RECENT_SHOCK = 4  # robust standard deviations
 
 
 def diagnose(posterior: Posterior, sampler: str) -> Diagnosis:
     findings = (
         *check_sampling(posterior, sampler),
-        *posterior.spec.cautions(),
+        *cautions(posterior.spec),
         *posterior.process.findings(posterior.stats),
         *_check_setting(posterior),
+        *open_questions(posterior.spec),
+        *_check_activity(posterior.spec),
         *check_residuals(posterior),
     )
-    findings = tuple(posterior.spec.advised(findings))
+    # A slip in the data comes first, as it can cause all the rest.
+    findings = tuple(sorted(posterior.spec.advised(findings), key=lambda f: f.code != IMPLAUSIBLE))
     return Diagnosis(is_converged(posterior.convergence, posterior.draws.sizes["chain"]), findings)
 
 
@@ -46,6 +53,32 @@ def _check_setting(posterior: Posterior) -> Iterator[Finding]:
             message="The last date is excluded, so the present phase is an extrapolation.",
             advice="Read it as a forecast.",
             caveat="the last date is excluded",
+        )
+
+
+def _check_activity(spec: Specification) -> Iterator[Finding]:
+    if not spec.has_trend:
+        return
+    data = spec.spliced
+    size = changes_of(data, logs=spec.logged and not spec.in_logs).size
+    if size.index[-1] == data.n - 1 and abs(size.iloc[-1]) > _RECENT_SHOCK:
+        yield Finding(
+            code="recent_shock",
+            message=f"The change at the last date, {data.index[-1]}, is "
+            f"{abs(size.iloc[-1]):.0f} times the usual one. Some such shocks last, as in 2009, and "
+            "some pass, as in 2020.",
+            advice="Read the intervals of the gap and the forecast, and not their medians.",
+            caveat=f"it is too early to tell how much of the shock of {data.index[-1]} will last",
+        )
+    real = [name for name in spec.given_regressors if name not in spec.breaks]
+    if real and spec.has_recessions:
+        yield Finding(
+            code="regressors_are_activity",
+            message=f"Recessions are dated as if the effects of {', '.join(real)} were real "
+            "changes in activity.",
+            advice=Phrase(
+                "Name any that marks a change in the statistics in ", Option("breaks"), "."
+            ),
         )
 
 

@@ -15,6 +15,7 @@ from pymc_cycle.analysis.prediction import SERIES, checked_horizon
 from pymc_cycle.analysis.units import Quantity, growth_of, in_data_units
 from pymc_cycle.data.regressors import align
 from pymc_cycle.errors import InputError
+from pymc_cycle.models.contract import Specification
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -47,8 +48,7 @@ def forecast(
     n, index = data.n, data.future_index(checked_horizon(posterior, h))
     end, dates = n + len(index), data.index.append(index)
     beyond = recessions.YEARS_AHEAD * data.year if spec.has_trend else 0
-    future = np.pad(_future_regressors(posterior, regressors, index), [(0, beyond), (0, 0)])
-    whole = posterior.process.extend(future, rng)
+    whole = posterior.run_on(h + beyond, rng, _future_regressors(posterior, regressors, index))
 
     series, history = in_data_units(spec, whole.series[:, :end], dates), data.series
     if growth is not None:
@@ -63,14 +63,14 @@ def forecast(
         for label, x in by_cycle(whole.cycles[:, n - 1 : end].copy()).items()
     }
     each = cumulative = None
-    if spec.has_trend:
-        falls = recessions.in_recession(whole, data.year)[:, n:end]
+    if spec.has_recessions:
+        falls = recessions.in_recession(posterior, whole)[:, n:end]
         each = pd.Series(falls.mean(axis=0), index, name="recession")
         cumulative = pd.Series((falls.cumsum(axis=1) > 0).mean(axis=0), index, name="recession_by")
     return Projection(
         series=ahead.bands(prob),
         cycles=labelled_bands(by_cycle(whole.cycles[:, n:end]), index, prob),
-        phase_probabilities=quadrant_shares(whole.cycles[:, n - 1 : end], index),
+        phase_probabilities=quadrant_shares(posterior.upright(whole.cycles[:, n - 1 : end]), index),
         draws=ahead.draws(),
         cycle_draws={label: x.draws().iloc[1:] for label, x in cycles.items()},
         prob=prob,
@@ -84,7 +84,7 @@ def forecast(
 
 
 def _future_regressors(posterior: Posterior, regressors: Any, index: pd.Index) -> np.ndarray:
-    names = list(posterior.spec.regressors.columns)
+    names = list(posterior.spec.given_regressors.columns)
     if regressors is None and names:
         raise InputError(
             f"The model has regressors ({', '.join(names)}), so a forecast needs their "
@@ -92,7 +92,7 @@ def _future_regressors(posterior: Posterior, regressors: Any, index: pd.Index) -
             f"{posterior.spec.remedy('future_regressors')}".strip()
         )
     if regressors is None:
-        return np.empty((len(index), 0))
+        return np.zeros((len(index), posterior.spec.regressors.shape[1]))
     if not names:
         raise InputError("The model was fitted without regressors. Leave out regressors=.")
     future = align(regressors, posterior.spec.data, horizon=len(index))
@@ -100,7 +100,26 @@ def _future_regressors(posterior: Posterior, regressors: Any, index: pd.Index) -
         future.columns = pd.Index(names)
     if not set(names) <= set(future.columns):
         raise InputError(f"Future regressors need the columns {names}, got {list(future)}.")
-    return future[names].to_numpy()
+    return (
+        future[names]
+        .reindex(columns=posterior.spec.regressors.columns, fill_value=0)
+        .to_numpy(float)
+    )
+
+
+def out_of_range(spec: Specification, ahead: Projection) -> list[str]:
+    """The doubt about an interval that goes below zero, for a series that may not be able to."""
+    may_be_growth = spec.direction > 0 and not spec.has_trend
+    if (
+        ahead.growth
+        or may_be_growth
+        or not spec.data.series.min() > 0 > ahead.series["lower"].min()
+    ):
+        return []
+    return [
+        "the forecast's interval reaches below zero, where the series has never been; if it cannot "
+        "go there, take logs"
+    ]
 
 
 def fan(forecast: Projection, label: Label) -> dict[float, pd.DataFrame]:

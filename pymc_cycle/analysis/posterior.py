@@ -1,6 +1,6 @@
 """A posterior with its named paths: what every analysis starts from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -27,6 +27,7 @@ class Posterior:
     stats: xr.Dataset
     random_seed: int
     inputs: xr.Dataset | None = None  # what the process takes, if the model is the user's own
+    _latest: dict = field(default_factory=dict, init=False, repr=False)  # see `run_on`
 
     def rng(self, stream: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.random_seed, spawn_key=(stream,)))
@@ -46,6 +47,27 @@ class Posterior:
     @property
     def paths(self) -> Paths:
         return self.process.paths
+
+    def run_on(
+        self, h: int, rng: np.random.Generator, regressors: np.ndarray | None = None
+    ) -> Paths:
+        """The sample and ``h`` or more later dates. Regressors stay at their last known values.
+
+        The latest futures are kept, as most results ask for the same ones.
+        """
+        known = self.spec.regressors.to_numpy(float)
+        last = known[-1:] if regressors is None else regressors
+        future = np.vstack([last, last[-1:].repeat(max(h, self.process.reach) - len(last), axis=0)])
+        key = repr(rng.bit_generator.state), future.shape, future.tobytes()
+        if key not in self._latest:
+            self._latest.clear()
+            self._latest[key] = self.process.extend(future, rng), rng.bit_generator.state
+        paths, rng.bit_generator.state = self._latest[key]
+        return paths
+
+    def upright(self, values: np.ndarray) -> np.ndarray:
+        """Turned, if need be, so that higher is better."""
+        return -values if self.spec.invert else values
 
     def seen(self, filtered: bool) -> Paths:
         """The paths given all the data, or given the data up to each date."""

@@ -1,29 +1,40 @@
-"""Recessions: spans in which trend plus cycles falls, dated in each draw."""
+"""Recessions: spans in which activity falls, dated in each draw."""
 
 import itertools
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
+from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.analysis.dating import PEAK, classical_turns, falling, shortest_phase
 from pymc_cycle.analysis.posterior import Posterior
 from pymc_cycle.errors import InputError
-from pymc_cycle.models.paths import TREND, Paths
+from pymc_cycle.models.paths import REGRESSORS, TREND, Paths
 
 # Whether a date lies in a recession depends on what follows it, so each draw runs on this far.
 YEARS_AHEAD = 2
+_DATED: WeakKeyDictionary[Paths, np.ndarray] = WeakKeyDictionary()
 
 
-def _activity(paths: Paths) -> np.ndarray:
-    return paths.parts[TREND] + paths.cycles.sum(axis=2)
+def activity(posterior: Posterior, paths: Paths) -> np.ndarray:
+    """The series without its seasons, its noise and its breaks."""
+    level = paths.parts[TREND] + paths.cycles.sum(axis=2) + paths.parts.get(REGRESSORS, 0)
+    return posterior.upright(level)
 
 
-def in_recession(paths: Paths, year: int) -> np.ndarray:
-    level = _activity(paths)
+def turns_of(level: np.ndarray, year: int) -> np.ndarray:
+    """The marks of (draw, date) levels, of which the first is a peak."""
     # Lower dates go in front, so that a sample which opens with a fall has a peak to fall from.
     before = np.repeat(level.min(axis=1, keepdims=True) - 1, year, axis=1)
-    marks = classical_turns(np.hstack([before, level]), year)
-    return (falling(marks) & (marks == PEAK).cumsum(axis=1).astype(bool))[:, year:]
+    marks = classical_turns(np.hstack([before, level]), year)[:, year:]
+    return marks * (marks == PEAK).cumsum(axis=1).astype(bool)
+
+
+def in_recession(posterior: Posterior, paths: Paths) -> np.ndarray:
+    if paths not in _DATED:
+        _DATED[paths] = falling(turns_of(activity(posterior, paths), posterior.spec.data.year))
+    return _DATED[paths]
 
 
 def _run_on(posterior: Posterior, h: int, rng: np.random.Generator) -> Paths:
@@ -33,13 +44,16 @@ def _run_on(posterior: Posterior, h: int, rng: np.random.Generator) -> Paths:
             "Recessions are falls in the level of a trending series, and this model has no such "
             "trend. Fit pc.TrendCycleModel to the levels, or see phase_probabilities()."
         )
-    ahead = h + YEARS_AHEAD * spec.data.year
-    return posterior.process.extend(np.zeros((ahead, spec.regressors.shape[1])), rng)
+    if not spec.has_recessions:
+        cause = f"{spec.data.name!r} does not look like output, so a fall need be no recession. "
+        remedy = "Fit it with ", Option("invert", True), " if it rises in bad times, and "
+        raise InputError(Phrase(cause, *remedy, Option("invert", False), " if in good times."))
+    return posterior.run_on(h + YEARS_AHEAD * spec.data.year, rng)
 
 
 def probabilities(posterior: Posterior, h: int, rng: np.random.Generator) -> pd.Series:
     data = posterior.spec.data
-    shares = in_recession(_run_on(posterior, h, rng), data.year).mean(axis=0)
+    shares = in_recession(posterior, _run_on(posterior, h, rng)).mean(axis=0)
     index = data.index.append(data.future_index(h)) if h else data.index
     return pd.Series(shares[: len(index)], index, name="recession")
 
@@ -47,8 +61,9 @@ def probabilities(posterior: Posterior, h: int, rng: np.random.Generator) -> pd.
 def chronology(posterior: Posterior, rng: np.random.Generator) -> pd.DataFrame:
     """The recessions of the median path that are more likely than not."""
     data, paths = posterior.spec.data, _run_on(posterior, 0, rng)
-    shares, level = in_recession(paths, data.year).mean(axis=0), np.median(_activity(paths), axis=0)
-    (marks,) = classical_turns(level[None], data.year)
+    shares = in_recession(posterior, paths).mean(axis=0)
+    level = np.median(activity(posterior, paths), axis=0)
+    (marks,) = turns_of(level[None], data.year)
     confirmed = data.n - shortest_phase(data.year)  # a later trough rests on the forecast
     turns, rows = [*np.flatnonzero(marks), len(level)], []
     for peak, trough in itertools.pairwise(turns):
@@ -61,6 +76,8 @@ def chronology(posterior: Posterior, rng: np.random.Generator) -> pd.DataFrame:
                     "length": (end - peak) / data.per_year,
                     "depth": level[end] - level[peak],
                     "probability": shares[peak + 1 : end + 1].max(),
+                    "under_way_at_start": peak == 0,
                 }
             )
-    return pd.DataFrame(rows, columns=["peak", "trough", "length", "depth", "probability"])
+    columns = ["peak", "trough", "length", "depth", "probability", "under_way_at_start"]
+    return pd.DataFrame(rows, columns=columns)

@@ -91,6 +91,7 @@ def _outliers(posterior: Posterior, residuals: np.ndarray) -> Iterator[Finding]:
             ),
             ".",
         ),
+        dates=tuple(str(data.index[i]) for i in shown),
     )
 
 

@@ -28,7 +28,8 @@ class TurningPoints:
         The probability of a turn at each date, under columns (cycle, "peak" or "trough").
     chronology : pandas.DataFrame
         One row for each turn of a cycle's median path: ``cycle``, ``turn``, ``date``, the date
-        interval ``lower`` to ``upper``, and the ``probability`` of such a turn within the
+        interval ``lower`` to ``upper``, cut off at the last date, and the
+        ``probability`` of such a turn within the
         dating window of that date, which is a quarter or a third of a period.
     durations : pandas.DataFrame
         The ``mean``, ``median``, ``lower`` and ``upper`` of the average length of the complete
@@ -79,10 +80,11 @@ def turning_points(posterior: Posterior, prob: float, rng: np.random.Generator) 
     # A period far longer than the sample cannot be dated, and must not set the size of the work.
     periods = np.minimum(posterior.process.periods, 4 * data.n)
     windows = np.maximum(np.rint(periods * posterior.process.window), 1).astype(int)
-    ahead = int(np.ceil(1.5 * periods.max()))
+    ahead = posterior.process.reach or int(np.ceil(1.5 * periods.max()))
     # Whether a recent date is a turn depends on what follows, so each draw runs on.
-    whole = posterior.process.extend(np.zeros((ahead, posterior.spec.regressors.shape[1])), rng)
-    paths, lead = by_cycle(np.hstack([whole.lead_in, whole.cycles])), whole.lead_in.shape[1]
+    whole = posterior.run_on(ahead, rng)
+    paths = by_cycle(posterior.upright(np.hstack([whole.lead_in, whole.cycles])))
+    lead = whole.lead_in.shape[1]
     dates = data.index.append(data.future_index(ahead))
 
     shares: dict[Label, pd.DataFrame] = {}
@@ -99,7 +101,9 @@ def turning_points(posterior: Posterior, prob: float, rng: np.random.Generator) 
         shares[label] = pd.DataFrame(columns, data.index)
         for at in np.flatnonzero(central[: data.n]).tolist():
             name, span, probability = _dated_turn(marks, central, at, typical, levels)
-            chronology.append((label, name, dates[at], *dates[span], probability))
+            chronology.append(
+                (label, name, dates[at], *dates[span.clip(max=data.n - 1)], probability)
+            )
         up, down = (swing / data.per_year for swing in mean_swings(inside))
         durations[label, "upswing"] = _describe(up, levels)
         durations[label, "downswing"] = _describe(down, levels)

@@ -49,32 +49,31 @@ def _rate(logs: np.ndarray) -> np.ndarray:
 
 
 def in_data_units(spec: Specification, values: np.ndarray, index: pd.Index) -> Quantity:
-    return Quantity(values, index, _level if spec.logged else np.asarray)
+    return Quantity(values, index, spec.to_data)
 
 
 def growth_of(spec: Specification, series: np.ndarray, index: pd.Index, growth: str) -> Quantity:
     """Growth rates in per cent, from a series that runs through the sample and beyond."""
     if not isinstance(growth, str) or growth not in GROWTH:
         raise InputError(f"growth must be one of {list(GROWTH)} or None, got {growth!r}.")
-    data, known = spec.data, spec.data.series.to_numpy()
+    data, known = spec.data, spec.spliced.series.to_numpy()
     if growth != "period" and not data.calendar:
         raise InputError('The series has no dates, so a year has no length. Use growth="period".')
-    if np.nanmin(known) <= 0:
+    if not spec.has_growth:
         raise InputError(
             f"Growth rates need positive levels, and {data.name!r} falls to {np.nanmin(known):g}. "
-            "If it is a growth rate already, leave out growth=."
+            "If it is a growth rate already, leave out growth=; if it is a logarithm, give the "
+            "model in_logs=."
         )
     # An excluded value is still the base on which published growth will be reckoned.
-    known = np.pad(
-        100 * np.log(known) if spec.logged else known,
-        (0, len(index) - data.n),
-        constant_values=np.nan,
-    )
+    if logged := bool(spec.logged or spec.in_logs):
+        known, series = spec.log_points(known), series if spec.logged else spec.log_points(series)
+    known = np.pad(known, (0, len(index) - data.n), constant_values=np.nan)
     series, lag = np.where(np.isnan(known), series, known), data.per_year if growth == "yoy" else 1
     if growth == "annual" and data.per_year > 1:
-        series, index = _yearly(series, index, data.per_year, spec.logged)
+        series, index = _yearly(series, index, data.per_year, logged)
     earlier, later = series[:, :-lag], series[:, lag:]
-    if spec.logged:
+    if logged:
         return Quantity(later - earlier, index[lag:], _rate)
     return Quantity(100 * (later / earlier - 1), index[lag:])
 

@@ -18,6 +18,7 @@ _READER = (
 )
 _ONE_SERIES = "the series: a column, code or label; several terms must all match"
 _SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend"}
+_BREAKS: dict[str, Any] = {"dest": "breaks", "metavar": "DATE", **_SEVERAL}
 _EXIT_CODES = (
     "Exit codes: 0 done, 1 error, 2 wrong usage, 3 written but not converged, "
     "4 some fits of a backtest failed, 130 interrupted."
@@ -74,7 +75,7 @@ def _fit(command: argparse.ArgumentParser) -> None:
     _input(command, _ONE_SERIES)
     _model(
         command,
-        "By default a trending level gets the trend-cycle model. Any other series gets the "
+        "By default a level or an index gets the trend-cycle model. Any other series gets the "
         "paper's, and so does any with --growth, --cycles, --periods or a flag of that model.",
         "the data choose among 0 to 2 cycles, with and without the level.",
     )
@@ -92,6 +93,7 @@ def _update(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--exclude", metavar="DATES", **_SEVERAL, help="dates to treat as gaps (default: the fit's)"
     )
+    command.add_argument("--break", **_BREAKS, help="breaks in the statistics (default: the fit's)")
     _input(command, _ONE_SERIES, "Each flag but --end defaults to what the earlier fit used.")
     add = _work(command)
     add("--draws", type=_whole(1), metavar="N", help="draws kept from each chain")
@@ -155,6 +157,14 @@ def _model(command: argparse.ArgumentParser, which: str, cycles: str) -> None:
     add("--cycles", type=_whole(0), metavar="K", help="the number of cycles")
     add("--periods", type=_band, metavar="BAND", **_SEVERAL, help="years for each cycle: 2-6 6-20")
     add("--exclude", metavar="DATES", **_SEVERAL, help="dates to treat as gaps: 2020Q2:2021Q2")
+    add("--break", **_BREAKS, help="the first date on a new statistical basis: 1991Q1")
+    add(
+        "--invert",
+        action=argparse.BooleanOptionalAction,
+        help="the series rises in bad times, as unemployment does; --no-invert: in good times",
+    )
+    add("--in-logs", choices=("100ln", "ln", "log10"), help="the data are such logarithms already")
+    add("--no-in-logs", dest="in_logs", action="store_const", const=False, help="they are not")
 
     add = command.add_argument_group(
         "the trend-cycle model", "It has one cycle by default."
@@ -167,6 +177,8 @@ def _model(command: argparse.ArgumentParser, which: str, cycles: str) -> None:
     ):
         add(flag, action=argparse.BooleanOptionalAction, help=purpose)
     add("--order", type=int, choices=(1, 2), help="2 gives a smoother cycle (default: 2)")
+    parts = "level", "slow", "noise", "seasonal", "volatility"
+    add("--without", choices=parts, **_SEVERAL, help="parts to switch off; level: a smooth trend")
 
     about = f"Without --cycles, --periods or --paper, {cycles}"
     add = command.add_argument_group("the paper's model", about).add_argument

@@ -14,9 +14,8 @@ from pymc_cycle.cli import console, source
 from pymc_cycle.cli.arguments import PAPER, reader_options
 from pymc_cycle.cli.console import Exit
 from pymc_cycle.cli.folder import output_folder
-from pymc_cycle.cli.model import choose, named_kind
-from pymc_cycle.data.series import MIN_OBSERVATIONS, Observations
-from pymc_cycle.data.spans import covered
+from pymc_cycle.cli.model import model_options, named_kind
+from pymc_cycle.models.trend_cycle.choices import AUTO
 
 MODEL, CHECKPOINT = "pymc-cycle", "checkpoint"
 # None is a name that `fit` writes, so the two commands can share a folder.
@@ -35,7 +34,7 @@ def run(args: Namespace) -> Exit:
     named_kind(args)  # flags that clash need not wait for the file
     table = source.read_alike(args.file, args.select, reader_options(args))
     console.tell(f"Read {table.shape[1]} series, {table.index[0]} to {table.index[-1]}.")
-    options = _options(args, table)
+    options = _options(args)
 
     # PyMC takes seconds to import, which a mistake in the file's options need not wait for.
     from pymc_cycle.report.tables import write_csv
@@ -79,14 +78,14 @@ def run(args: Namespace) -> Exit:
     return _verdict(result.fits, failures)
 
 
-def _options(args: Namespace, table: pd.DataFrame) -> dict[str, Any]:
-    # A series too short to fit is the backtest's to report, and has no say in the model.
-    columns = [table[name] for name in table if table[name].count() >= MIN_OBSERVATIONS]
-    choice = choose(args, [Observations(y, covered(y.index, args.exclude)) for y in columns])
-    console.tell_choices(choice.reasons)
-    if choice.kind != PAPER:
-        return {"model": choice.kind} | choice.options
-    return choice.options | {"level": choice.options["level"] is not False}
+def _options(args: Namespace) -> dict[str, Any]:
+    kind = named_kind(args) or PAPER
+    options = model_options(args, kind)
+    if kind == PAPER:
+        return options | {"level": options["level"] is not False}
+    if open_ := [f"--{name}" for name in ("log", "seasonal") if options[name] == AUTO]:
+        console.tell(f"Chosen at each origin, from the data up to it: {' and '.join(open_)}.")
+    return {"model": kind} | options
 
 
 def _hindsight(result: Any) -> pd.DataFrame:

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 def run(args: Namespace) -> Exit:
     named_kind(args)  # flags that clash need not wait for the file
     y, about = source.read(args.file, source.given_reader(args))
-    choice = choose(args, [prepare(y, args.exclude)])
+    choice = choose(args, prepare(y, args.exclude))
     console.tell_choices(choice.reasons)
     about = replace(source.labelled(about, args), choices=choice.reasons)
 

@@ -5,19 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from pymc_cycle.advice import Option
 from pymc_cycle.cli.arguments import PAPER, TREND_CYCLE
-from pymc_cycle.data.screening import is_trending
-from pymc_cycle.data.seasonality import is_seasonal
+from pymc_cycle.data.screening import is_level
 from pymc_cycle.data.series import Observations
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.paper.priors import Priors
+from pymc_cycle.models.trend_cycle import choices
 
-_TREND_CYCLE_OPTIONS = ("log", "seasonal", "robust", "trending", "order")
-# A usual size above this is that of an index or an amount, and not of a rate.
-_LEAST_LEVEL = 40
+_TREND_CYCLE_OPTIONS = ("log", "seasonal", "robust", "trending", "order", "without")
+_SAID = "invert", "in_logs", "breaks"  # of the series, in either model
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +37,8 @@ def named_kind(args: Namespace) -> str | None:
     papers += ["--gain-limit"] * ("gain_limit" in args)
     papers += ["--sampler paper"] * (getattr(args, "sampler", None) == "paper")
     others = _given(args, _TREND_CYCLE_OPTIONS)
+    if args.in_logs and args.growth:
+        raise InputError("--growth takes levels, and --in-logs says that these are none. Drop it.")
     if args.model == TREND_CYCLE and papers:
         raise InputError(
             f"{papers[0]} belongs to the paper's model. Drop it, or use --model paper."
@@ -65,44 +64,32 @@ def named_kind(args: Namespace) -> str | None:
     return PAPER if implied else TREND_CYCLE if others else None
 
 
-def choose(args: Namespace, series: Sequence[Observations]) -> Choice:
-    """One model for all the series."""
+def choose(args: Namespace, data: Observations) -> Choice:
+    """The model for one series."""
     kind, reasons = named_kind(args), []
-    if kind is None and all(map(is_trending, series)):
+    if kind is None and (args.in_logs or is_level(choices.without_breaks(data, args.breaks))):
         kind = TREND_CYCLE
-        reasons = ["The series is a trending level, so it gets the trend-cycle model (--model)."]
+        reasons = ["The series is a level, so it gets the trend-cycle model (--model)."]
     if kind != TREND_CYCLE:
-        return Choice(kind=PAPER, options=_paper_options(args))
-    names = "cycles", "periods", *_TREND_CYCLE_OPTIONS
-    options = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
-    subject = "it" if reasons else "the series" if len(series) == 1 else "every series"
-    if args.log is None:
-        options["log"] = not args.growth and all(_is_level(y, args.trending) for y in series)
-        reasons.append(
-            f"Logs are taken, as {subject} is a positive level (--no-log)."
-            if options["log"]
-            else "No logs are taken, as they suit only positive levels (--log)."
-        )
-    if args.seasonal is None and any(y.per_year > 1 for y in series):
-        options["seasonal"] = any(map(is_seasonal, series))
-        reasons.append(
-            "A seasonal pattern was found, and is allowed for (--no-seasonal)."
-            if options["seasonal"]
-            else "No seasonal pattern was found (--seasonal)."
-        )
-    return Choice(kind=TREND_CYCLE, options=options, reasons=reasons)
+        return Choice(kind=PAPER, options=model_options(args, PAPER))
+    options, more = choices.choose(data, model_options(args, kind))
+    if args.growth and args.log is None:
+        more.insert(0, "No logs are taken, as the series is a growth rate.")
+    return Choice(kind=kind, options=options, reasons=reasons + more)
+
+
+def model_options(args: Namespace, kind: str) -> dict[str, Any]:
+    """The arguments that the flags give, with "auto" for what the data are to decide."""
+    names = [*_SAID, *("cycles", "periods", *_TREND_CYCLE_OPTIONS) * (kind == TREND_CYCLE)]
+    given = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+    if kind == PAPER:
+        return _paper_options(args) | given
+    return {"log": False if args.growth else choices.AUTO, "seasonal": choices.AUTO} | given
 
 
 def _given(args: Namespace, names: Sequence[str]) -> list[str]:
     values = {name: getattr(args, name) for name in names}
     return [Option(name, x is not False).command for name, x in values.items() if x is not None]
-
-
-def _is_level(y: Observations, trending: bool | None) -> bool:
-    known = y.values[~np.isnan(y.values)]
-    if not len(known) or known.min() <= 0:
-        return False
-    return bool(trending or is_trending(y) or np.median(known) > _LEAST_LEVEL)
 
 
 def _paper_options(args: Namespace) -> dict[str, Any]:

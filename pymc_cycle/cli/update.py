@@ -30,7 +30,7 @@ def run(args: Namespace) -> Exit:
     with output_folder(args.out, publishing.FIT_FILES, args.overwrite, Path(args.file), saved):
         description = "Sampling four chains, with the model and priors of the earlier fit"
         with console.stage(description, heartbeat=earlier.run.sampler != "tempered"):
-            fit = earlier.update(y, exclude=args.exclude, **work)
+            fit = earlier.update(y, exclude=args.exclude, breaks=args.breaks, **work)
         with console.stage("Writing the fit, the tables, the figures and the report"):
             about = source.labelled(about, args)
             folder = publishing.save(fit, about, args.out, publishing.FIT_FILES, args.overwrite)

@@ -11,6 +11,8 @@ from pymc_cycle.data.series import MIN_OBSERVATIONS, Observations
 
 # In robust standard deviations of the changes. In GDP growth, 2020 often passes it.
 _SHOCK = 10
+# A usual size above this is that of an index or an amount, and not of a rate.
+LEAST_LEVEL = 40
 
 
 class Message(NamedTuple):
@@ -18,6 +20,7 @@ class Message(NamedTuple):
 
     found: str
     advice: Phrase
+    caveat: str
 
 
 def shock_message(observations: Observations) -> Message | None:
@@ -40,6 +43,7 @@ def shock_message(observations: Observations) -> Message | None:
         f"at {observations.index[largest]}. Such a shock can decide the fit, and makes sampling "
         "slow.",
         advice=Phrase("If it is no part of the cycle, add ", Option("exclude", span), "."),
+        caveat=f"one shock, at {observations.index[largest]}, may decide the fit",
     )
 
 
@@ -57,6 +61,7 @@ def trending_message(observations: Observations) -> Message | None:
             Either(Phrase("read the file with ", growth, by_hand), Phrase("add ", growth)),
             ".",
         ),
+        caveat="the series has a trend",
     )
 
 
@@ -82,4 +87,17 @@ def is_trending(observations: Observations) -> bool:
     # steps or along a line at a size that no growth rate has.
     steady = abs(changes.mean()) * np.sqrt(len(changes) / per_year) > 5 * changes.std()
     smooth = np.median(np.abs(changes - np.median(changes))) < 0.05
-    return bool(steady or ((smooth or with_time > 0.9) and np.median(values[known]) > 40))
+    return bool(steady or ((smooth or with_time > 0.9) and np.median(values[known]) > LEAST_LEVEL))
+
+
+def is_level(observations: Observations) -> bool:
+    """Whether the series is a positive index or amount that wanders, whether or not it grew."""
+    values, per_year = pd.Series(observations.values), observations.per_year
+    if is_trending(observations):
+        return True
+    if values.count() < MIN_OBSERVATIONS or values.min() <= 0 or values.median() <= LEAST_LEVEL:
+        return False
+    # In ranks and without seasons, so that neither 2020 nor a large pattern hides the memory.
+    values -= values.groupby(values.index % per_year).transform("median")
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return bool(values.rank().autocorr(max(per_year // 4, 1)) > 0.7)

@@ -61,7 +61,9 @@ def backtest(
         series to the last date that leaves a full horizon.
     models : dict, optional
         Arguments of `CycleModel` under a label for each model, except ``regressors`` and
-        ``exclude``; or, with ``"model": "trend-cycle"``, those of `TrendCycleModel`.
+        ``exclude``; or, with ``"model": "trend-cycle"``, those of `TrendCycleModel`, whose
+        ``log`` and ``seasonal`` may be ``"auto"``, to be chosen at each origin. No forecast is
+        scored across one of the ``breaks``.
         By default ``{"level": {"cycles": 2, "level": True}}``.
     exclude : date, range or list of them, optional
         Dates that no model learns from or is scored on, such as ``"2020Q2:2021Q2"``.

@@ -16,11 +16,13 @@ from pymc_cycle.checks import whole_number
 from pymc_cycle.data.coerce import regular_series
 from pymc_cycle.data.frames import as_pandas, by_date
 from pymc_cycle.data.series import Observations, prepare
-from pymc_cycle.data.spans import covered
+from pymc_cycle.data.spans import bounds, covered
 from pymc_cycle.errors import InputError
 from pymc_cycle.evaluation.baselines import BASELINES, Form
 from pymc_cycle.evaluation.tasks import Task, task_seed
 from pymc_cycle.models.contract import Specification
+from pymc_cycle.models.meaning import as_list, breaks_until
+from pymc_cycle.models.trend_cycle.choices import choose
 
 DEFAULT_MODELS = {"level": {"cycles": 2, "level": True}}
 _KINDS = ("paper", "trend-cycle")
@@ -54,10 +56,13 @@ class Plan:
     tasks: list[Task] = field(default_factory=list)
     failures: list[Failure] = field(default_factory=list)
     hindsight: list[Task] = field(default_factory=list)  # on the whole series
+    breaks: list[Any] = field(default_factory=list)
 
     def actual(self, task: Task) -> np.ndarray:
-        """What followed the origin; NaN at gaps, at excluded dates and past the end."""
-        known = self.series[task.data.name].values[task.data.n :][: task.horizon]
+        """What followed the origin; NaN at gaps and excluded dates, and past a break or the end."""
+        whole, n = self.series[task.data.name], task.data.n
+        later = [at for date in self.breaks if (at := bounds(whole.index, date)[0]) >= n]
+        known = whole.values[n : min([*later, n + task.horizon])]
         return np.pad(known, (0, task.horizon - len(known)), constant_values=np.nan)
 
 
@@ -67,10 +72,15 @@ def make_plan(
     models, origins = _checked_models(models), _checked_origins(origins)
     plan = Plan([*models, *BASELINES])
     plan.series = _with_exclusions(_columns(y, plan.failures), exclude)
+    plan.breaks = [date for options in models.values() for date in as_list(options.get("breaks"))]
+    _with_exclusions([x.series for x in plan.series.values()], plan.breaks)  # checks their dates
     for name, whole in plan.series.items():
 
         def task(label: str, data: Observations, name: str = name) -> Task:
             options = {key: value for key, value in models[label].items() if key != "model"}
+            if "breaks" in options:
+                options["breaks"] = breaks_until(options["breaks"], data)
+            options = choose(data, options).options
             return Task(
                 model=label,
                 data=data,
@@ -87,8 +97,10 @@ def make_plan(
                     ours.append(task(label, data))
                 except InputError as error:
                     plan.failures.append(Failure(name, message_of(error), label, data.index[-1]))
-            form = _form([one.spec for one in ours if one.spec])
-            rivals = [Task(model=b, data=data, horizon=horizon, form=form) for b in BASELINES]
+            specs = [one.spec for one in ours if one.spec]
+            # The baselines know of the same breaks.
+            seen, form = next((x.spliced for x in specs if x.breaks), data), _form(specs)
+            rivals = [Task(model=b, data=seen, horizon=horizon, form=form) for b in BASELINES]
             plan.tasks += ours + rivals
         for label in models:
             with suppress(InputError):  # the origins' failures say why
@@ -114,7 +126,7 @@ def _specifier(options: Mapping[str, Any]) -> Callable[..., Specification]:
 def _form(specs: list[Specification]) -> Form:
     return Form(
         trending=any(spec.has_trend for spec in specs),
-        logged=any(spec.logged for spec in specs),
+        logged=any(spec.logged and not spec.in_logs for spec in specs),
         seasonal=any(spec.options.get("seasonal") for spec in specs),
     )
 

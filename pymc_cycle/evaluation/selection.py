@@ -92,7 +92,8 @@ def select(
     cores, random_seed, max_sweeps, progressbar : optional
         As for `CycleModel.fit`.
     **model_options
-        ``trend``, ``ar_order``, ``regressors``, ``exclude`` or ``priors``, for every candidate.
+        ``trend``, ``ar_order``, ``regressors``, ``exclude``, ``priors``, ``invert``,
+        ``in_logs`` or ``breaks``, for every candidate.
 
     Returns
     -------

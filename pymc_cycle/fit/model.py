@@ -9,6 +9,7 @@ from pymc_cycle.advice import Phrase
 from pymc_cycle.checks import RandomSeed
 from pymc_cycle.errors import ConvergenceWarning, CycleWarning, InputError
 from pymc_cycle.fit.results import CycleFit
+from pymc_cycle.models.cautions import cautions
 from pymc_cycle.models.contract import Specification
 from pymc_cycle.models.revision import revised
 from pymc_cycle.sampling.run import run_sampler
@@ -130,14 +131,14 @@ class Model:
 
         return specification_of(self.pymc_model) is not None
 
-    def _with_data(self, y: Any, regressors: Any, exclude: Any) -> Self:
+    def _with_data(self, y: Any, regressors: Any, exclude: Any, breaks: Any = None) -> Self:
         """The same options and priors, on the series as it now stands."""
         if not self._as_specified:
             raise InputError(
                 "update cannot carry over a PyMC model of your own, or additions to one. Build "
                 "the model again on the new data."
             )
-        spec = revised(self.spec, y, regressors, exclude)
+        spec = revised(self.spec, y, regressors, exclude, breaks)
         warn_of_cautions(spec, stacklevel=4)
         return self._from_spec(spec)
 
@@ -159,13 +160,14 @@ class Model:
         bands = " and ".join(f"{low:.3g}–{high:.3g}" for low, high in self.periods)
         return (
             f"<{type(self).__name__} of {data.name!r}, {data.index[0]} to {data.index[-1]}: "
-            f"{self.spec.describe()}{f'; periods of {bands} {data.unit}' if bands else ''}>"
+            f"{'; '.join([self.spec.describe(), *self.spec.qualifiers()])}"
+            f"{f'; periods of {bands} {data.unit}' if bands else ''}>"
         )
 
 
 def warn_of_cautions(spec: Specification, stacklevel: int) -> None:
     """Say what is worth knowing before the wait for a fit."""
-    for caution in spec.cautions():
+    for caution in cautions(spec):
         warnings.warn(CycleWarning(Phrase(caution.message, " ", caution.advice)), None, stacklevel)
 
 

@@ -1,5 +1,6 @@
 """The parts of a fit, from a user's own PyMC model and its draws."""
 
+from dataclasses import replace
 from typing import Any, NoReturn
 
 import xarray as xr
@@ -8,10 +9,11 @@ from pymc_cycle.checks import RandomSeed, resolve_seed, yes_or_no
 from pymc_cycle.compat import dataset, groups, inference_data
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.contract import Specification
+from pymc_cycle.models.meaning import as_list, described
 from pymc_cycle.models.own import INPUTS, cannot_sample
 from pymc_cycle.models.paper import own as paper  # noqa: F401 (importing it makes its kind known)
 from pymc_cycle.models.trend_cycle import own as trend_cycle  # noqa: F401
-from pymc_cycle.sampling.bayes_factor import cycle_evidence
+from pymc_cycle.sampling.evidence import cycle_evidence
 from pymc_cycle.sampling.run import Run
 
 
@@ -35,7 +37,7 @@ class OwnModel:
 
 
 def own_fit(
-    idata: Any, model: Any, name: str | None, log: bool, random_seed: RandomSeed
+    idata: Any, model: Any, name: str | None, log: bool, random_seed: RandomSeed, **said: Any
 ) -> tuple[OwnModel, Any, Run]:
     import pymc as pm  # PyMC is slow to import
 
@@ -52,7 +54,10 @@ def own_fit(
     own_pymc.check_data(model, dataset(idata, "observed_data"), dataset(idata, "constant_data"))
     kept = {group: _with_plain_labels(dataset(idata, group)) for group in groups(idata)}
     spec, kept[INPUTS] = own_pymc.specification_at(model, y, kept["posterior"])
+    spec = _as_described(spec, **said)
     if yes_or_no("log", log):
+        if spec.in_logs:
+            raise InputError("log=True and in_logs= say the same in two ways. Give one of them.")
         spec = spec.of_levels()
     kept["posterior"] = own_pymc.with_roles(kept["posterior"], model)
     if "log_likelihood" in kept:
@@ -73,6 +78,17 @@ def own_fit(
         seconds=float((stats.attrs | kept["posterior"].attrs).get("sampling_time", "nan")),
     )
     return OwnModel(spec), inference_data(kept), run
+
+
+def _as_described(spec: Any, invert: Any, in_logs: Any, breaks: Any) -> Any:
+    names = as_list(breaks)
+    for name in (name for name in names if name not in list(spec.regressors)):
+        raise InputError(
+            f"In your own model, breaks= names the terms of the mean that are breaks, and {name!r} "
+            f"is none of {list(spec.regressors)}. Put a step in mu, as a pm.Data, and name it."
+        )
+    said = described(spec.data, None, invert, in_logs, None)
+    return replace(spec, invert=said["invert"], in_logs=said["in_logs"], breaks=tuple(names))
 
 
 def _with_plain_labels(data: xr.Dataset) -> xr.Dataset:

@@ -37,6 +37,9 @@ class CycleModel(Model, kind="paper"):
         the states pass through them with a zero innovation.
     priors : Priors, optional
         By default, priors that follow the series' units and frequency.
+    invert, in_logs, breaks : optional
+        As for `TrendCycleModel`: whether the series rises in bad times, the kind of logarithm that
+        it is, and the dates at which its mean jumps because the statistics change.
 
     Raises
     ------
@@ -61,6 +64,9 @@ class CycleModel(Model, kind="paper"):
         regressors: Any = None,
         exclude: Any = None,
         priors: Priors | None = None,
+        invert: bool | None = None,
+        in_logs: str | bool | None = None,
+        breaks: Any = None,
     ) -> None:
         options: dict[str, Any] = {
             "cycles": cycles,
@@ -69,4 +75,5 @@ class CycleModel(Model, kind="paper"):
             "trend": trend,
         }
         options |= {"ar_order": ar_order, "regressors": regressors, "priors": priors}
+        options |= {"invert": invert, "in_logs": in_logs, "breaks": breaks}
         super().__init__(specify(prepare(y, exclude), **options))

@@ -60,6 +60,9 @@ class CycleFit(FitPlots):
         *,
         log: bool = False,
         random_seed: RandomSeed = 0,
+        invert: bool | None = None,
+        in_logs: str | bool | None = None,
+        breaks: Any = None,
     ) -> "CycleFit":
         """Analyse the draws of your own PyMC model.
 
@@ -77,13 +80,19 @@ class CycleFit(FitPlots):
             growth rates are then of those levels.
         random_seed : int or numpy.random.Generator, default 0
             For the results that are simulated.
+        invert, in_logs : optional
+            As for `TrendCycleModel`. With ``in_logs``, forecasts stay in the units observed.
+        breaks : str or list of str, optional
+            The ``pm.Data`` in the mean that mark breaks in the statistics. The rest of the mean
+            counts as activity when recessions are dated.
 
         Returns
         -------
         CycleFit
             Its summary and its verdict on convergence are of the model's own variables.
         """
-        return cls(*own_fit(idata, model, name, log, random_seed))
+        said = {"invert": invert, "in_logs": in_logs, "breaks": breaks}
+        return cls(*own_fit(idata, model, name, log, random_seed, **said))
 
     @cached_property
     def _posterior(self) -> Posterior:
@@ -136,7 +145,7 @@ class CycleFit(FitPlots):
         lengths = f"; {periods} {data.unit} (posterior median)" if spec.cycles else ""
         return (
             f"CycleFit of {data.name}, {data.index[0]} to {data.index[-1]}\n"
-            f"  model:   {spec.describe()}{lengths}\n"
+            f"  model:   {'; '.join([spec.describe(), *spec.qualifiers()])}{lengths}\n"
             f"  sampler: {self.run.sampler}, {sizes['chain']} x {sizes['draw']} draws, "
             f"{'converged' if self._converged else 'NOT converged: see .diagnose()'}"
         )
@@ -229,7 +238,7 @@ class CycleFit(FitPlots):
         pandas.DataFrame
             Columns (cycle, phase). The phases are ``"expansion"`` (above zero, rising),
             ``"downturn"`` (above, falling), ``"slowdown"`` (below, falling) and ``"recovery"``
-            (below, rising).
+            (below, rising). With ``invert=True`` they are those of the cycle upside down.
         """
         return clock.phase_probabilities(self._posterior, filtered)
 
@@ -279,7 +288,8 @@ class CycleFit(FitPlots):
     def recession_probabilities(self, h: int = 0, *, random_seed: RandomSeed = None) -> pd.Series:
         """The probability that each date lies in a recession, for a trending series.
 
-        A recession runs from the date after a peak of trend plus cycles through the next trough.
+        A recession runs from the date after a peak through the next trough of activity: the trend,
+        the cycles and the effects of any regressors that are not ``breaks``.
 
         Parameters
         ----------
@@ -307,6 +317,7 @@ class CycleFit(FitPlots):
         pandas.DataFrame
             Each one's ``peak``, its ``trough`` (missing until the data confirm it), its ``length``
             in years, its ``depth`` in the units of `components`, and its highest ``probability``.
+            One that is ``under_way_at_start`` is measured from the first date.
         """
         return recessions.chronology(self._posterior, self._rng(random_seed))
 
@@ -363,8 +374,8 @@ class CycleFit(FitPlots):
             Their values at those dates, if the model has regressors.
         growth : {"yoy", "period", "annual"}, optional
             Forecast the percentage change of a level: on a year earlier, on the previous date, or
-            of the average of each year that ends within ``h`` dates. The series must be the level
-            itself, not its logarithm.
+            of the average of each year that ends within ``h`` dates. The series must be a level,
+            or the model must know that it is ``in_logs``.
         prob : float, default 0.95
         random_seed : int or numpy.random.Generator, optional
 
@@ -376,6 +387,7 @@ class CycleFit(FitPlots):
             self._posterior, h, regressors, prob, growth, self._rng(random_seed)
         )
         doubts = [f.caveat for f in self._diagnosis.findings if f.caveat and f.cycle is None]
+        doubts += forecasts.out_of_range(self.model.spec, tables)
         return Forecast(
             **vars(tables), doubts=list(dict.fromkeys(doubts)), _posterior=self._posterior
         )
@@ -406,18 +418,27 @@ class CycleFit(FitPlots):
         return prediction.impulse_response(self._posterior, date, h, size, prob)
 
     def update(
-        self, y: Any, *, regressors: Any = None, exclude: Any = None, **options: Any
+        self,
+        y: Any,
+        *,
+        regressors: Any = None,
+        exclude: Any = None,
+        breaks: Any = None,
+        **options: Any,
     ) -> "CycleFit":
         """Fit the same model, with the same priors, to newer or revised data.
+
+        After a new base year, first date or break, the default priors follow the new data.
 
         Parameters
         ----------
         y : Series, DataFrame, array or list
-            The whole series as it now stands, not only its new values.
+            The whole series as it now stands, or its latest dates. The earlier values are kept if
+            the two agree where they first overlap; if not, a warning says what is dropped.
         regressors : DataFrame, Series or array, optional
-            Their values for the whole series, if the model has regressors.
-        exclude : date, range or list of them, optional
-            The dates to treat as gaps; by default those of this fit.
+            Their values for the same dates, if the model has regressors.
+        exclude, breaks : date or list of them, optional
+            The dates to treat as gaps, and as breaks; by default those of this fit.
         **options
             Arguments of the model's ``fit``; by default this fit's sampler, draws and seed.
 
@@ -427,7 +448,7 @@ class CycleFit(FitPlots):
         """
         same = {"sampler": self.run.sampler, "random_seed": self.run.random_seed}
         same["draws"] = self._posterior.draws.sizes["draw"]
-        return self.model._with_data(y, regressors, exclude).fit(**same | options)
+        return self.model._with_data(y, regressors, exclude, breaks).fit(**same | options)
 
     def changes(self, earlier: "CycleFit") -> Changes:
         """Say what moved since an earlier fit: the data, the gap, the phase and the forecast.

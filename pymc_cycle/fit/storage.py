@@ -18,7 +18,7 @@ from pymc_cycle.errors import InputError
 from pymc_cycle.models.contract import KINDS, Specification
 from pymc_cycle.sampling.run import Run
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 GROUP = "pymc_cycle"
 
 

@@ -43,6 +43,20 @@ class TrendCycleModel(Model, kind="trend-cycle"):
         Dates to treat as gaps, such as ``"2020Q2:2021Q2"``.
     priors : TrendCyclePriors, optional
         By default, priors that follow the series' units and frequency.
+    invert : bool, optional
+        True for a series that rises in bad times, such as unemployment. Phases, turns and
+        recessions are then the economy's; components and forecasts stay in the series' own units.
+        False says that it rises in good times, where its name and growth leave that open.
+    in_logs : {"100ln", "ln", "log10"} or False, optional
+        The kind of logarithm that the data are already, so that growth rates and the gap come out
+        in per cent. Forecasts stay in logarithms. False says that they are levels.
+    breaks : date or list of them, optional
+        The first date on each new statistical basis, or the name of a regressor that marks one.
+        Such a jump is no part of the gap, of growth or of a recession. Other regressors' effects
+        count as changes in activity.
+    without : str or list of str, optional
+        Parts to switch off: ``"level"``, for a smooth trend; ``"slow"``, for constant growth or a
+        constant mean; ``"noise"``; ``"seasonal"``, for a fixed pattern; ``"volatility"``.
 
     Raises
     ------
@@ -69,8 +83,13 @@ class TrendCycleModel(Model, kind="trend-cycle"):
         regressors: Any = None,
         exclude: Any = None,
         priors: TrendCyclePriors | None = None,
+        invert: bool | None = None,
+        in_logs: str | bool | None = None,
+        breaks: Any = None,
+        without: Any = None,
     ) -> None:
         options: dict[str, Any] = {"log": log, "cycles": cycles, "periods": periods, "order": order}
         options |= {"trending": trending, "seasonal": seasonal, "robust": robust}
-        options |= {"regressors": regressors, "priors": priors}
+        options |= {"regressors": regressors, "priors": priors, "without": without}
+        options |= {"invert": invert, "in_logs": in_logs, "breaks": breaks}
         super().__init__(specify(prepare(y, exclude), **options))

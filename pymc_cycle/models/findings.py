@@ -28,6 +28,8 @@ class Finding:
         The few words that go beside the results that it qualifies; empty if it qualifies none.
     grave : bool
         Whether it could overturn the reading of the cycle, or of all of them if it names none.
+    dates : tuple of str
+        The dates that it is about, where its caveat does not name them.
     options : tuple
         The arguments that the advice suggests, each with its ``name`` and any ``value``.
     """
@@ -38,6 +40,7 @@ class Finding:
     cycle: int | None = None
     caveat: str = ""
     grave: bool = False
+    dates: tuple[str, ...] = ()
 
     @property
     def options(self) -> tuple[Option, ...]:

@@ -39,6 +39,9 @@ class Own:
         "divergences": "Use step=pc.TemperedMetropolis(), which needs no gradients.",
         "large_shock": _GAPS,
         "outliers": _GAPS,
+        "implausible_value": f"Correct the data. {_GAPS}",
+        "level_break": "If it is a change in the statistics, put a step in mu as a pm.Data, and "
+        "name that in from_pymc(breaks=).",
     }
     regressors: pd.DataFrame
 

@@ -12,6 +12,8 @@ from pymc_cycle.errors import InputError
 from pymc_cycle.models.findings import Finding
 
 TREND = "trend"
+# The effects of regressors, which count as activity, and of breaks in the statistics, which do not.
+REGRESSORS, BREAKS = "regressors", "breaks"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -50,6 +52,11 @@ class Process(ABC):
     def window(self) -> float:
         """The share of a period, on each side, over which a peak must be the highest value."""
         return 1 / 4
+
+    @property
+    def reach(self) -> int:
+        """The fewest dates to simulate, where futures are dear and all results share one set."""
+        return 0
 
     @property
     @abstractmethod

@@ -1,6 +1,7 @@
 """The brief: a headline, a few figures and the outlook, in an economist's words and no flags."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -68,6 +69,8 @@ def finds_no_cycle(contents: Contents, cycles: list[CycleReading]) -> bool:
 
 def headline(contents: Contents, cycles: list[CycleReading]) -> Headline:
     spec = contents.spec
+    if slip := contents.slip:
+        return Headline(alarm=slip.message, statement="No reading is given from it.", caution="")
     found = doubts.grave(contents.diagnosis, spec.cycles)
     caution = " ".join(map(sentence, found))
     if not cycles and finds_no_cycle(contents, cycles):
@@ -80,7 +83,8 @@ def headline(contents: Contents, cycles: list[CycleReading]) -> Headline:
         statement = _phase(contents, cycles[-1], f"In {spec.data.index[-1]} the")
     else:
         statement = "No reliable cycle."
-    if contents.recession is not None and (chance := contents.recession.iloc[-1]) > 0.505:
+    chances = contents.recession if contents.direction else None
+    if chances is not None and (chance := chances.iloc[-1]) > 0.505:
         statement += f" A recession is likelier than not, at {percent(chance)}."
     alarm = "Do not rely on these figures: the computation did not converge."
     return Headline(
@@ -101,14 +105,18 @@ def _position(contents: Contents) -> str:
 def _phase(contents: Contents, whole: CycleReading, lead: str = "The") -> str:
     if whole.phase == "unclear":
         return f"{lead} phase is unclear: {whole.odds}."
-    chance = percent(whole.phases[whole.phase])
+    chance = percent(whole.phases[whole.ranked[0]])
     subject = "cycle" if contents.spec.has_trend else contents.subject
-    return f"{lead} {subject} is in {whole.phase}, with probability {chance}."
+    phase = whole.phase if whole.words.neutral else f"in {whole.phase}"
+    why = ", as the series rises in bad times" * (contents.direction < 0)
+    return f"{lead} {subject} is {phase}, with probability {chance}{why}."
 
 
 def facts(contents: Contents, cycles: list[CycleReading]) -> list[Fact]:
     """The latest value and, where they apply, the gap, the phase and the chance of recession."""
     found = [_latest(contents)]
+    if contents.slip:
+        return [replace(found[0], reliable=False)]
     if cycles:
         whole, now, scale = cycles[-1], contents.components[TOTAL].iloc[-1], contents.gap
         shown = whole.reliable or contents.spec.has_trend
@@ -127,18 +135,19 @@ def facts(contents: Contents, cycles: list[CycleReading]) -> list[Fact]:
             reliable=shown,
         )
         found += [gap, phase]
-    if contents.recession is not None:
+    if contents.recession is not None and contents.direction:
         found.append(_recession(contents, contents.recession))
     return found
 
 
 def _latest(contents: Contents) -> Fact:
-    data, scale = contents.spec.data, contents.value
+    spec, data, scale = contents.spec, contents.spec.data, contents.value
     known = data.series.dropna()
     date, value, details = known.index[-1], known.iloc[-1], []
-    before = data.series.get(date - data.year)
-    if contents.spec.has_trend and data.calendar and pd.notna(before) and known.min() > 0:
-        details.append(f"{GROWTH(100 * (value / before - 1))} on a year earlier")
+    before = spec.spliced.series.get(date - data.year)
+    if spec.has_trend and spec.has_growth and data.calendar and pd.notna(before):
+        change = 100 * math.expm1((spec.log_points(value) - spec.log_points(before)) / 100)
+        details.append(f"{GROWTH(change)} on a year earlier")
     if data.excluded[data.index.get_loc(date)]:
         details.append("excluded from the fit")
     label = f"Latest value, {date}"
@@ -162,6 +171,8 @@ def _recession(contents: Contents, chances: pd.Series) -> Fact:
 def outlook(contents: Contents) -> Outlook | None:
     """Growth at the next date, this year and next; or else the series at up to three dates."""
     data = contents.spec.data
+    if contents.slip:
+        return None
     if contents.growth:
         (kind, near), *yearly = contents.growth.items()
         step = _STEPS[data.per_year] if data.calendar else "observation"
@@ -191,7 +202,7 @@ def definitions(contents: Contents) -> str:
         lines.append(
             "The gap is the distance of the series from its estimated trend, without noise"
             f"{' or seasons' * ('seasonal' in contents.components)}. Phases and turns are the "
-            "gap's, so a slowdown need not be a recession."
+            f"gap's{', so a slowdown need not be a recession' * (contents.direction > 0)}."
         )
     elif spec.cycles:
         parts = [x for x in contents.components.columns.unique(0) if x in spec.titles]
@@ -199,9 +210,17 @@ def definitions(contents: Contents) -> str:
         others = listed([*(f"the {spec.titles[x].lower()}" for x in moving), "noise"])
         lines.append(
             f"Phases and turns are those of the {contents.subject} alone. The series also moves "
-            f"with {others}, so it can be high in a slowdown or low in an expansion. A slowdown "
-            "need not be a recession."
+            f"with {others}, so it can be high when the cycle is low."
+            + " A slowdown need not be a recession."
+            * bool(contents.direction)
         )
-    if spec.has_trend:
-        lines.append("A recession is a sustained fall in the level, as the model dates it.")
+    if spec.cycles and contents.direction < 0:
+        lines.append("They are named for the economy, so a peak is a low of this series.")
+    elif spec.cycles and not contents.direction:
+        lines.append("It is not known whether a rise in this series means good times or bad.")
+    if spec.has_recessions and contents.direction:
+        move = "rise" if contents.direction < 0 else "fall"
+        lines.append(f"A recession is a sustained {move} in the level, as the model dates it.")
+    if spec.breaks:
+        lines.append(f"The jump at {listed(spec.breaks)} counts as a break in the statistics.")
     return " ".join([*lines, "Estimates are medians."])

@@ -8,12 +8,15 @@ import pandas as pd
 from pymc_cycle.analysis.bands import Label
 from pymc_cycle.analysis.components import TOTAL
 from pymc_cycle.analysis.turning_points import TurningPoints
+from pymc_cycle.data.direction import direction_of_name
 from pymc_cycle.evaluation.selection import Selection
 from pymc_cycle.fit.results import CycleFit, Forecast
+from pymc_cycle.models.cautions import IMPLAUSIBLE
 from pymc_cycle.models.contract import Specification
-from pymc_cycle.models.findings import Diagnosis
+from pymc_cycle.models.findings import Diagnosis, Finding
 from pymc_cycle.report.about import About
 from pymc_cycle.report.numbers import Scale, gap_scale, value_scale
+from pymc_cycle.report.phases import PhaseWords, phase_words
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,6 +60,23 @@ class Contents:
         titles: dict[Label, str] = {j: f"Cycle {j}" for j in range(1, cycles + 1)}
         return titles | {TOTAL: whole}
 
+    @property
+    def direction(self) -> int:
+        """As the specification's; but a title such as "German GDP" can settle it too."""
+        spec = self.spec
+        if spec.direction or direction_of_name(spec.data.name):
+            return spec.direction
+        return max(direction_of_name(self.about.title), 0)
+
+    @cached_property
+    def words(self) -> PhaseWords:
+        return phase_words(self.direction)
+
+    @property
+    def slip(self) -> Finding | None:
+        """The finding of a value that cannot be right, if there is one. Nothing is then read."""
+        return next((x for x in self.diagnosis.findings if x.code == IMPLAUSIBLE), None)
+
     @cached_property
     def value(self) -> Scale:
         return value_scale(self.spec, self.about.units)
@@ -75,7 +95,7 @@ def gather(
     """Analyse a fit. By default the forecast covers two years, and at least four dates."""
     spec, components = fit.model.spec, fit.components()
     usual = max(2 * spec.data.year, 4)
-    can_forecast = not spec.regressors.shape[1]
+    can_forecast = not spec.given_regressors.shape[1]
     kinds = _kinds_of_growth(spec, components) if can_forecast else []
     return Contents(
         fit=fit,
@@ -88,14 +108,14 @@ def gather(
         turns=fit.turning_points() if spec.cycles else None,
         forecast=fit.forecast(horizon or usual) if can_forecast else None,
         growth={kind: fit.forecast(max(horizon or 0, usual), growth=kind) for kind in kinds},
-        recession=fit.recession_probabilities() if spec.has_trend else None,
-        recessions=fit.recessions() if spec.has_trend else None,
+        recession=fit.recession_probabilities() if spec.has_recessions else None,
+        recessions=fit.recessions() if spec.has_recessions else None,
     )
 
 
 def _kinds_of_growth(spec: Specification, components: pd.DataFrame) -> list[str]:
     data = spec.data
-    if not spec.has_trend or data.series.min() <= 0:
+    if not spec.has_trend or not spec.has_growth:
         return []
     # The change from one date to the next would mostly show the season.
     near = "yoy" if "seasonal" in components else "period"

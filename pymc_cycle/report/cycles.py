@@ -13,15 +13,10 @@ from pymc_cycle.analysis.sampling_checks import UNCONVERGED
 from pymc_cycle.analysis.turning_points import TurningPoints
 from pymc_cycle.report.contents import Contents
 from pymc_cycle.report.numbers import Scale
+from pymc_cycle.report.phases import PhaseWords, phase_words
 from pymc_cycle.report.text import sentence
 
-# Of the cycle, never of the series, which has other parts.
-MEANINGS = {
-    "expansion": "above zero and rising",
-    "downturn": "above zero and falling",
-    "slowdown": "below zero and falling",
-    "recovery": "below zero and rising",
-}
+MEANINGS = phase_words(1).meanings
 _NEAR = " of one near then"
 _SLIGHT = 0.15  # a chance of a turn that is not worth naming
 _OPPOSITE = {"peak": "trough", "trough": "peak"}
@@ -29,7 +24,10 @@ _OPPOSITE = {"peak": "trough", "trough": "peak"}
 
 @dataclass(frozen=True, kw_only=True)
 class CycleReading:
-    """One cycle, or the sum. If it is not ``reliable``, the ``caveat`` says why."""
+    """One cycle, or the sum. If it is not ``reliable``, the ``caveat`` says why.
+
+    Its turns are then empty.
+    """
 
     label: Label
     title: str
@@ -39,6 +37,7 @@ class CycleReading:
     next_turn: str
     caveat: str
     reliable: bool
+    words: PhaseWords
 
     @property
     def ranked(self) -> list[str]:
@@ -47,13 +46,16 @@ class CycleReading:
     @property
     def phase(self) -> str:
         """The phase that has over half the probability, as it is printed; or "unclear"."""
-        return self.ranked[0] if self.phases[self.ranked[0]] > 0.505 else "unclear"
+        likeliest = self.ranked[0]
+        return self.words.names[likeliest] if self.phases[likeliest] > 0.505 else "unclear"
 
     @property
     def odds(self) -> str:
         if self.phase == "unclear":
-            return ", ".join(f"{name} {percent(self.phases[name])}" for name in self.ranked[:2])
-        return f"{MEANINGS[self.phase]}, probability {percent(self.phases[self.phase])}"
+            names = self.words.names
+            return ", ".join(f"{names[x]} {percent(self.phases[x])}" for x in self.ranked[:2])
+        chance = f"probability {percent(self.phases[self.ranked[0]])}"
+        return chance if self.words.neutral else f"{self.words.meanings[self.phase]}, {chance}"
 
 
 def read_cycles(contents: Contents) -> list[CycleReading]:
@@ -70,10 +72,11 @@ def read_cycles(contents: Contents) -> list[CycleReading]:
                 title=title,
                 length="" if label == TOTAL else _length(contents, int(label)),
                 phases=phases,
-                last_turn=last_turn(contents.turns, label),
-                next_turn=next_turn(contents.turns, label, phases),
+                last_turn=last_turn(contents.turns, label) if reliable else "",
+                next_turn=next_turn(contents.turns, label, phases) if reliable else "",
                 caveat=sentence("; ".join(text for text in caveats if text != UNCONVERGED)),
                 reliable=reliable,
+                words=contents.words,
             )
         )
     return readings

@@ -17,6 +17,7 @@ _PLAIN = {
     "trending_level": "the series has a trend, which the model does not allow for",
     "seasonal": "the series has a seasonal pattern, which the model does not allow for",
     "gain_limit": "a limit on how strongly the model may react to shocks affects the results",
+    "regressors_are_activity": "the regressors' effects count as real changes in activity",
     "divergences": _MISSED,
     "no_round_trips": _MISSED,
 }
@@ -28,6 +29,8 @@ def plain(findings: Iterable[Finding], cycles: int) -> list[str]:
     for finding in findings:
         other = f"a technical check ({finding.code.replace('_', ' ')}) raised a doubt"
         words = _PLAIN.get(finding.code) or finding.caveat or other
+        if finding.dates:
+            words += f" ({', '.join(finding.dates[:3])}{' and others' * (len(finding.dates) > 3)})"
         lines.append(f"cycle {finding.cycle}: {words}" if finding.cycle and cycles > 1 else words)
     return list(dict.fromkeys(lines))
 

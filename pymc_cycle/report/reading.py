@@ -4,6 +4,7 @@ import textwrap
 from dataclasses import dataclass
 
 from pymc_cycle.advice import Phrase, for_commands, percent
+from pymc_cycle.analysis import forecasts
 from pymc_cycle.analysis.sampling_checks import UNCONVERGED
 from pymc_cycle.report import brief, doubts
 from pymc_cycle.report.contents import Contents
@@ -34,19 +35,19 @@ class Reading:
     model: list[str]
     warning: list[str]
     doubts: list[str]
+    slip: bool  # the data hold a value that cannot be right
 
     def __str__(self) -> str:
         blocks = [[_wrap(self.title), _wrap(self.sample)]]
         if self.warning:
             blocks.append(["NOT CONVERGED", *_bullets(self.warning)])
-        blocks.append([_wrap(str(self.headline))])
+        blocks.insert(1 if self.slip else len(blocks), [_wrap(str(self.headline))])
         if self.next_command:
             blocks.append(["A model for irregular cycles may do better:", f"  {self.next_command}"])
         facts = list(map(str, self.facts))
-        for whole in self.cycles[-1:]:
-            facts += [line + "; not reliable" * (not whole.reliable) for line in _turns(whole)]
+        facts += [line for whole in self.cycles[-1:] for line in _turns(whole)]
         blocks.append([_wrap(fact, hang="  ") for fact in facts])
-        for cycle in self.cycles[:-1]:
+        for cycle in [] if self.slip else self.cycles[:-1]:
             lines = cycle.caveat, f"Present phase: {cycle.phase}; {cycle.odds}", *_turns(cycle)
             blocks.append([cycle.title, *(_wrap(line, "  ", "  ") for line in lines if line)])
         if self.outlook:
@@ -74,7 +75,8 @@ def read(contents: Contents) -> Reading:
         kind.append(Phrase(finding.message, " ", finding.advice))
     cycles, spec, about = read_cycles(contents), contents.spec, contents.about
     model = f"The model has {spec.describe()}.", *about.choices, _choice(contents, cycles)
-    lesser = map(sentence, doubts.lesser(contents.diagnosis, spec.cycles))
+    ahead = forecasts.out_of_range(spec, contents.forecast) if contents.forecast else []
+    others += map(sentence, ahead)
     return Reading(
         title=about.title,
         sample=_sample(contents),
@@ -85,14 +87,20 @@ def read(contents: Contents) -> Reading:
         outlook=brief.outlook(contents),
         moved=about.moved,
         definitions=brief.definitions(contents),
-        plain_doubts=[*about.doubts, *lesser],
+        plain_doubts=[
+            *about.doubts,
+            *map(sentence, doubts.lesser(contents.diagnosis, spec.cycles) + ahead),
+        ],
         model=list(filter(None, model)),
         warning=[] if contents.diagnosis.converged else sampling or ["R-hat is undefined."],
         doubts=[*map(" ".join, about.doubts.items()), *others],
+        slip=bool(contents.slip),
     )
 
 
 def _turns(cycle: CycleReading) -> list[str]:
+    if not cycle.reliable:
+        return []
     length = [f"Length: {cycle.length}"] if cycle.length else []
     return [f"Last turn: {cycle.last_turn}", f"Next turn: {cycle.next_turn}", *length]
 

@@ -36,6 +36,14 @@ def convergence_table(scalars: dict[str, np.ndarray]) -> pd.DataFrame:
     return table
 
 
+def error_of_mean(x: np.ndarray) -> float:
+    """The Monte Carlo standard error of the mean of (chain, draw) values."""
+    if x.shape[1] < 4:
+        return np.nan
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return float(x.std(ddof=1) / np.sqrt(_ess(_halves(x[None]))[0]))
+
+
 def _halves(x: np.ndarray) -> np.ndarray:
     """Each chain of (scalar, chain, draw) values as two."""
     half = x.shape[2] // 2

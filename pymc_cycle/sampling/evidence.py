@@ -1,16 +1,21 @@
-"""The marginal likelihood of a tempered fit."""
+"""Marginal likelihoods and Bayes factors with their errors, from a ladder of temperatures."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 from scipy.special import logsumexp
 
-from pymc_cycle.models.contract import Specification
-from pymc_cycle.sampling.problem import prior_draws
+from pymc_cycle.models.contract import CYCLE_EVIDENCE, CYCLE_EVIDENCE_ERROR, Specification
+from pymc_cycle.sampling.convergence import MIN_CHAINS, error_of_mean
+from pymc_cycle.sampling.group import ChainGroup
+from pymc_cycle.sampling.problem import density_of, prior_draws
+from pymc_cycle.sampling.target import Density
 
 PRIOR_DRAWS = 4000
+_SWEEPS = 1000
 
 
 class Estimate(NamedTuple):
@@ -29,12 +34,37 @@ def log_evidence(spec: Specification, stats: xr.Dataset, rng: np.random.Generato
 
 def stepping_stones(stats: xr.Dataset) -> Estimate:
     """The log ratio of the normalising constants at the ladder's two ends (Xie et al. 2011)."""
-    import arviz as az  # slow to import
-
     gaps = -np.diff(stats["inverse_temperature"].to_numpy(), axis=2)
     log_weights = gaps * stats["ladder_loglik"].to_numpy()[..., 1:]
     steps = logsumexp(log_weights, axis=1, keepdims=True) - math.log(stats.sizes["draw"])
-    # To first order each chain's estimate is the mean of this series, whose error ArviZ knows.
+    # To first order each chain's estimate is the mean of this series.
     series = (steps + np.exp(log_weights - steps) - 1).sum(axis=2)
-    error = az.mcse(xr.Dataset({"x": (("chain", "draw"), series)}), method="mean")["x"]
-    return Estimate(float(series.mean()), float(error))
+    # Chains that have not mixed differ by more than their autocorrelation says.
+    between = series.mean(axis=1).std(ddof=1) / math.sqrt(len(series)) if len(series) > 1 else 0
+    return Estimate(float(series.mean()), float(np.maximum(error_of_mean(series), between)))
+
+
+def ladder_of(density: Density, seed: int, cores: int = 1, sweeps: int = _SWEEPS) -> Estimate:
+    """The kernel's log evidence, from a run that is short as it need not settle every parameter."""
+    with ThreadPoolExecutor(cores) as pool:
+        group = ChainGroup(density, MIN_CHAINS, seed, pool, lambda **_: None)
+        group.sample("", sweeps // 2, 2, tuning=sweeps)
+    draws = xr.Dataset(coords={"chain": range(MIN_CHAINS), "draw": range(sweeps // 2)})
+    return stepping_stones(group.statistics(draws))
+
+
+def cycle_evidence(
+    spec: Specification, seed: int, stats: xr.Dataset | None = None, cores: int = 1
+) -> dict[str, float]:
+    """The log Bayes factor for the cycles and its error, as attributes of a fit's statistics.
+
+    ``stats`` are those of a tempered run of ``spec`` itself, if there was one.
+    """
+    if (plain := spec.without_cycles()) is None:
+        return {}
+    other = ladder_of(density_of(plain), seed + 1, cores)
+    own = ladder_of(density_of(spec), seed, cores) if stats is None else stepping_stones(stats)
+    return {
+        CYCLE_EVIDENCE: own.value - other.value,
+        CYCLE_EVIDENCE_ERROR: math.hypot(own.error, other.error),
+    }

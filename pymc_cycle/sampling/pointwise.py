@@ -28,7 +28,7 @@ def take_request(options: dict[str, Any], model: Any) -> list[str]:
 
 def observed_series(spec: Specification) -> xr.DataArray:
     """As the model sees it."""
-    values = 100 * np.log(spec.data.values) if spec.logged else spec.data.values
+    values = spec.to_model(spec.data.values)
     return xr.DataArray(values, {"time": spec.coords()["time"]}, "time")
 
 

@@ -14,14 +14,15 @@ from pymc_cycle.compat import inference_data
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.contract import Specification, Values
 from pymc_cycle.sampling import pointwise
-from pymc_cycle.sampling.bayes_factor import cycle_evidence
 from pymc_cycle.sampling.convergence import MIN_CHAINS
 from pymc_cycle.sampling.cores import resolve_cores
+from pymc_cycle.sampling.evidence import cycle_evidence
 from pymc_cycle.sampling.pointwise import SERIES
 from pymc_cycle.sampling.problem import convergence_of, density_of, posterior_of
 from pymc_cycle.sampling.until_converged import default_budget, sample_tempered
 
 DEFAULT_DRAWS = {"tempered": 1000, "paper": 10_000, "nuts": 1000, "demetropolisz": 10_000}
+_LADDER_DRAWS = 400
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,11 @@ def run_sampler(
         from pymc_cycle.sampling.through_pymc import sample_with_pymc  # PyMC is slow to import
 
         groups = sample_with_pymc(spec, model, sampler, **work, **options)
-    groups["sample_stats"].attrs |= cycle_evidence(spec, seed)
+    # The fit's own ladder serves if it is of this model alone, and long enough.
+    alone = sweeps and (model is None or additions.specification_of(model))
+    serves = alone and chains * work["draws"] >= _LADDER_DRAWS
+    ladder = groups["sample_stats"] if serves else None
+    groups["sample_stats"].attrs |= cycle_evidence(spec, seed, ladder, work["cores"])
     observed = {SERIES: pointwise.observed_series(spec)}
     terms = {SERIES: pointwise.series_terms(spec, groups["posterior"])} if SERIES in wanted else {}
     if model is not None:

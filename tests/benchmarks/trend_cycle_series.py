@@ -11,7 +11,7 @@ import pandas as pd
 
 import pymc_cycle as pc
 from pymc_cycle.models.trend_cycle.findings import LEAST_BAYES_FACTOR
-from pymc_cycle.sampling.bayes_factor import cycle_evidence
+from pymc_cycle.sampling.evidence import cycle_evidence
 from tests.benchmarks.harness import markdown, remembered
 from tests.benchmarks.scorecard import fitted, gdp, sampling, table
 from tests.trend_cycle.series import random_walk

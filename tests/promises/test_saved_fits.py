@@ -6,19 +6,20 @@ import pytest
 import pymc_cycle as pc
 
 from . import saved
+from .corrections import corrected
 from .inputs import BRIEFLY, MODELS
 from .records import assert_unchanged, changes, plain, recorded
 
 
 @pytest.mark.parametrize("name", MODELS)
 def test_it_gives_the_tables_of_the_release(name):
-    assert_unchanged(recorded(name), saved.everything(pc.load(saved.path(name))))
+    assert_unchanged(corrected(recorded(name)), saved.everything(pc.load(saved.path(name))))
 
 
 @pytest.mark.parametrize("name", MODELS)
 def test_saving_it_again_loses_nothing(name, tmp_path):
     pc.load(saved.path(name)).save(tmp_path / "again.nc")
-    assert_unchanged(recorded(name), saved.everything(pc.load(tmp_path / "again.nc")))
+    assert_unchanged(corrected(recorded(name)), saved.everything(pc.load(tmp_path / "again.nc")))
 
 
 @pytest.mark.parametrize("name", MODELS)

@@ -23,7 +23,8 @@ def values(form, **changes):
     x = {name: np.array(both[2 - form.cycles :]) for name, both in cycles.items()}
     x |= {"drift": 0.5, "sigma_level": 0.3, "sigma_start": 9.0, "sigma_slow": 0.1, "phi_slow": 0.93}
     x |= {"sigma_noise": 0.25, "sigma_seasonal": 0.15, "sigma_pattern": 2.0}
-    return x | {"nu": 5.0, "alpha_h": 0.2, "phi_h": 0.9, "noise_share": 0.3} | changes
+    lasting = {"lasting_share": 0.6 * form.lasting}
+    return x | {"nu": 5.0, "alpha_h": 0.2, "phi_h": 0.9, "noise_share": 0.3} | lasting | changes
 
 
 def repeated(x, draws):
@@ -83,15 +84,25 @@ def run(y, form, x):
     """Each date's log density, and the covariances of its shocks and its noise."""
     m = matrices(form, x)
     struck = m.parts[form.cycles - 1 if form.cycles else "trend"]
-    a, P, h, rows = np.zeros(len(m.Z)), 0 * m.P, 0.0, []
+    lasts, slump = x["lasting_share"], struck.copy()
+    in_slump = (0.8 if form.trending and x["sigma_level"] else 1) * lasts if form.cycles else 0
+    if form.cycles and form.order == 2:
+        at = struck.argmax() + 2
+        slump[at : at + 2] = (1 - x["rho"][-1]) * rotation(x["lam"][-1])[:, 0]
+    large = (1 - lasts) * (1 - x["noise_share"]) * np.diag(struck)
+    large += in_slump * np.outer(slump, slump) + (lasts - in_slump) * np.diag(m.parts["trend"])
+    noisy = (1 - lasts) * x["noise_share"]
+    a, P, h, after, rows = np.zeros(len(m.Z)), 0 * m.P, 0.0, 0.0, []
     for t, value in enumerate(y):
         Q, H, term, score = m.Q * np.exp(2 * h) if t else m.P, m.H * np.exp(2 * h), 0.0, 0.0
+        Q, H, after = Q + after * large, H + after * noisy, 0.0
         v, F = value - m.Z @ a, m.Z @ (P + Q) @ m.Z + H
         if np.isfinite(v) and form.robust:
             nu, square = x["nu"], v**2 / F
             term, score = stats.t.logpdf(v, nu, scale=F**0.5), (nu + 1) * square / (nu + square) - 1
-            X = F * max(0, (nu + square) / (nu + 1) - 1)
-            H, Q = H + x["noise_share"] * X, Q + (1 - x["noise_share"]) * X * np.diag(struck)
+            X = F * max(0, (nu + square) / (nu + 1) - (2 if form.lasting else 1))
+            H, Q = H + noisy * X, Q + X * large
+            after = form.lasting * 0.75 * max(0, (v * X / (F + X)) ** 2 - X)
         elif np.isfinite(v):
             term = stats.norm.logpdf(v, scale=F**0.5)
         P = P + Q

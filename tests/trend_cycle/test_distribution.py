@@ -14,7 +14,7 @@ from pymc_cycle.sampling.problem import prior_draws
 from tests.trend_cycle import oracle
 
 Y = oracle.series(24)
-ROBUST = oracle.FORMS["default"]._replace(robust=True)
+ROBUST = oracle.FORMS["default"]._replace(robust=True, lasting=True)
 pytestmark = pytest.mark.usefixtures("interpreted")
 
 
@@ -23,16 +23,23 @@ def arguments(form, x):
     absent += ("drift", "sigma_level", "sigma_start") * (not form.trending)
     absent += ("sigma_seasonal", "sigma_pattern") * (not form.seasons)
     absent += ("nu", "alpha_h", "phi_h", "noise_share") * (not form.robust)
+    absent += ("lasting_share",) * (not form.lasting)
     shape = {"order": form.order, "seasons": form.seasons or None}
     return {name: value for name, value in x.items() if name not in absent} | shape
 
 
 @pytest.mark.parametrize(
-    ("name", "robust"), [(name, i % 2 == 0) for i, name in enumerate(oracle.FORMS)]
+    ("name", "robust", "lasting", "changes"),
+    [(name, i % 2 == 0, i % 2 == 0, {}) for i, name in enumerate(oracle.FORMS)]
+    + [("default", True, False, {}), ("stationary", True, True, {})]
+    + [("seasonal", True, True, {"sigma_level": 0.0, "sigma_noise": 0.0})],
 )
-def test_each_dates_term_equals_the_oracle_and_their_sum_the_kernel(name, robust):
-    form, mu = oracle.FORMS[name]._replace(robust=robust), np.cos(np.arange(len(Y)))
-    x = oracle.values(form)
+def test_each_dates_term_equals_the_oracle_and_their_sum_the_kernel(name, robust, lasting, changes):
+    form, mu = (
+        oracle.FORMS[name]._replace(robust=robust, lasting=lasting),
+        np.cos(np.arange(len(Y))),
+    )
+    x = oracle.values(form, **changes)
     terms = pm.logp(pc.TrendCycle.dist(**arguments(form, x), mu=mu), Y).eval()
     np.testing.assert_allclose(terms, oracle.run(Y - mu, form, x).terms, rtol=0, atol=1e-8)
     inputs = vars(oracle.repeated(x, 1)) | {"mu": mu[None]}
@@ -57,7 +64,7 @@ def test_the_gradient_equals_the_oracles_differences():
 
 @pytest.mark.parametrize("robust", [False, True])
 def test_draws_have_the_errors_that_the_likelihood_expects(robust):
-    form, n = oracle.FORMS["seasonal"]._replace(robust=robust), 1200
+    form, n = oracle.FORMS["seasonal"]._replace(robust=robust, lasting=robust), 1200
     x = oracle.values(form, nu=3.0)
     series = pc.TrendCycle.dist(**arguments(form, x), mu=5, shape=n)
     y = pm.draw(series, random_seed=1)

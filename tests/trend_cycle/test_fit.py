@@ -11,8 +11,7 @@ from statsmodels.tsa.filters.cf_filter import cffilter
 import pymc_cycle as pc
 from pymc_cycle.compat import dataset
 from pymc_cycle.compiled.kernel import LOG_LIKELIHOOD
-from pymc_cycle.sampling.bayes_factor import cycle_evidence
-from pymc_cycle.sampling.evidence import log_evidence
+from pymc_cycle.sampling.evidence import cycle_evidence, log_evidence
 from pymc_cycle.sampling.problem import prior_draws
 from tests.trend_cycle.series import dated, economy, random_walk
 

@@ -10,7 +10,10 @@ from tests.trend_cycle import oracle
 Y = oracle.series()
 GAUSSIAN = pytest.mark.parametrize("form", oracle.FORMS.values(), ids=oracle.FORMS)
 ROBUST = pytest.mark.parametrize(
-    "form", [form._replace(robust=True) for form in oracle.FORMS.values()], ids=oracle.FORMS
+    "form",
+    [form._replace(robust=True, lasting=True) for form in oracle.FORMS.values()]
+    + [oracle.FORMS[name]._replace(robust=True) for name in ("default", "no cycle")],
+    ids=[*oracle.FORMS, "format 2", "format 2 with no cycle"],
 )
 
 
@@ -89,7 +92,7 @@ def test_smoothed_draws_have_the_joint_law_of_the_whole_path(form):
 
 @pytest.mark.parametrize("name", ["seasonal", "stationary"])
 def test_one_sided_draws_know_only_the_past_and_revise_the_date_before(name):
-    form, rng = oracle.FORMS[name]._replace(robust=True), np.random.default_rng(2)
+    form, rng = oracle.FORMS[name]._replace(robust=True, lasting=True), np.random.default_rng(2)
     x = oracle.values(form)
     ours = smoother(form, x, 10_000, rng)
     states, earlier = ours.filtered(rng)

@@ -3,16 +3,15 @@ import pandas as pd
 import pytest
 from scipy import signal, stats
 
-from pymc_cycle.analysis.dating import PEAK, mark_turns
-from pymc_cycle.analysis.recessions import in_recession
+from pymc_cycle.analysis.dating import PEAK, falling, mark_turns
+from pymc_cycle.analysis.recessions import turns_of
 from pymc_cycle.data.series import prepare
-from pymc_cycle.models.paths import Paths
 from pymc_cycle.models.trend_cycle import moments, paths
 from pymc_cycle.models.trend_cycle.specification import specify
 from tests.trend_cycle import oracle
 
 Y = oracle.series(41)[1:]
-ROBUST = oracle.FORMS["seasonal"]._replace(robust=True)
+ROBUST = oracle.FORMS["seasonal"]._replace(robust=True, lasting=True)
 
 
 def process(form, draws, y=Y, exclude=None, regressors=None, **changes):
@@ -120,9 +119,7 @@ def test_the_period_is_the_distance_between_dated_peaks(wavelength, rho, order):
 def test_a_sample_opens_in_recession_only_if_it_opens_with_a_fall():
     def dates(changes):
         level = np.cumsum([[0, *changes, *[1] * 8]], axis=1)
-        none = np.empty((*level.shape, 0))
-        found = Paths(series=level, cycles=none, lead_in=none, parts={"trend": level})
-        return np.flatnonzero(in_recession(found, 4)).tolist()
+        return np.flatnonzero(falling(turns_of(level, 4))).tolist()
 
     assert dates([-1, -1, -1]) == [1, 2, 3]
     assert dates([0.1, 1, 0.2, -0.6]) == []

@@ -9,7 +9,7 @@ from pymc_cycle.errors import CycleWarning, InputError
 from pymc_cycle.models.contract import Specification, count_cycles
 from pymc_cycle.models.paper.specification import specify
 
-_OPTIONS = ("trend", "ar_order", "regressors", "exclude", "priors")
+_OPTIONS = ("trend", "ar_order", "regressors", "exclude", "priors", "invert", "in_logs", "breaks")
 
 
 def candidates(

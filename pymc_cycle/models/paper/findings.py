@@ -127,10 +127,11 @@ def _gain_limit(spec: Any, x: Parameters, mu: np.ndarray) -> Iterator[Finding]:
 def remedy(spec: Any, code: str) -> str:
     """What to try after a general finding."""
     if code == "autocorrelated_residuals":
+        # Never one more cycle: that one is often weak, and its advice would lead back here.
         if not spec.level:
-            return Phrase("Try ", LEVEL, ", or one more cycle.")
+            return Phrase("Try ", LEVEL, ".")
         regressors = Either(Phrase(", or ", Option("regressors")))
-        return Phrase("Try one more cycle, or a band of shorter ", PERIODS, regressors, ".")
+        return Phrase("Read the intervals as rough, or try shorter ", PERIODS, regressors, ".")
     if code == "no_start":
         return Phrase(
             Either("Narrow the priors for alpha_A and alpha_P towards zero, or raise ", "Raise "),

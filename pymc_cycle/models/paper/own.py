@@ -30,7 +30,7 @@ class OwnPaperSpecification(Own, PaperSpecification):
         "weak_cycle": "Try fewer cycles, or another prior for lam.",
         "gain_limit": "See whether your conclusions hold with a gain_limit twice as high.",
         "trending_level": "Model its growth, or put a trend in mu.",
-        "autocorrelated_residuals": f"Try one more cycle, or {_LEVEL}.",
+        "autocorrelated_residuals": f"Read the intervals as rough, or add {_LEVEL}.",
     }
 
     @classmethod

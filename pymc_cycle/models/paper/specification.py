@@ -3,16 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from pymc_cycle.checks import whole_number, yes_or_no
 from pymc_cycle.compiled.kernel import Kernel
 from pymc_cycle.data.periodogram import periodogram_peaks
-from pymc_cycle.data.regressors import align
 from pymc_cycle.data.screening import shock_message, trending_message
 from pymc_cycle.data.series import Observations
 from pymc_cycle.errors import InputError
@@ -20,6 +18,7 @@ from pymc_cycle.models.bands import with_bands
 from pymc_cycle.models.contract import Specification, Values, count_cycles
 from pymc_cycle.models.families import ScaledBeta
 from pymc_cycle.models.findings import Finding
+from pymc_cycle.models.meaning import described
 from pymc_cycle.models.paper import findings, gain, symmetry
 from pymc_cycle.models.paper.kernel import SQUARES, make_kernel
 from pymc_cycle.models.paper.parameters import TABLE
@@ -35,6 +34,7 @@ class PaperSpecification(Specification):
     kind = "paper"
     table = TABLE
     priors_type = Priors
+    anchors = ("scale",)
     credit = "the stochastic cycle model of Lenart, Kwiatkowski and Wróblewska (arXiv:2406.02321)"
 
     ar_order: int
@@ -71,6 +71,11 @@ class PaperSpecification(Specification):
             "lag": list(range(1, self.ar_order + 1)) if self.cycles else [],
             "power": list(range(self.trend + 1)),
         }
+
+    def with_default_priors(self) -> Self:
+        scale = self.priors.scale or float(np.nanstd(self.data.values, ddof=1))
+        scaled = replace(self, priors=replace(self.priors, scale=scale))
+        return Specification.with_default_priors(scaled)
 
     def identify(self, draws: xr.Dataset) -> xr.Dataset:
         return symmetry.identify(draws) if self.cycles and self.circular else draws
@@ -129,10 +134,12 @@ class PaperSpecification(Specification):
         return [(turn / band.upper, turn / band.lower if band.lower else np.inf) for band in bands]
 
     def cautions(self) -> Iterator[Finding]:
-        if not self.trend and (found := trending_message(self.data)):
-            yield Finding("trending_level", *found, caveat="the series has a trend", grave=True)
-        if found := shock_message(self.data):
-            yield Finding("large_shock", *found, caveat="one shock may decide the fit", grave=True)
+        if not self.trend and (found := trending_message(self.spliced)):
+            yield Finding(
+                "trending_level", found.found, found.advice, None, found.caveat, grave=True
+            )
+        if found := shock_message(self.spliced):
+            yield Finding("large_shock", found.found, found.advice, None, found.caveat, grave=True)
 
     def remedy(self, code: str) -> str:
         return findings.remedy(self, code)
@@ -162,6 +169,9 @@ def specify(
     ar_order: int = 1,
     regressors: Any = None,
     priors: Priors | None = None,
+    invert: bool | None = None,
+    in_logs: str | bool | None = None,
+    breaks: Any = None,
 ) -> PaperSpecification:
     """Check the user's choices against each other and the data, and fill in the defaults."""
     if not isinstance(priors, Priors | None):
@@ -177,12 +187,9 @@ def specify(
         prior_on=lambda low, high: ScaledBeta(turn / high, min(turn / low, math.pi)),
     )
     spec = PaperSpecification(
-        data=data,
-        regressors=pd.DataFrame(index=data.index)
-        if regressors is None
-        else align(regressors, data),
+        **described(data, regressors, invert, in_logs, breaks),
         cycles=len(elements(priors, "lam")),
-        priors=replace(priors, scale=priors.scale or float(np.nanstd(data.values, ddof=1))),
+        priors=priors,
         ar_order=whole_number("ar_order", ar_order, 1),
         trend=whole_number("trend", trend, 0),
         level=yes_or_no("level", level),

@@ -30,7 +30,7 @@ _PARTS = (
     (VECTORS, ()),
     (("sigma_start",), ("drift", "sigma_level")),
     (("seasons", "sigma_pattern"), ("sigma_seasonal",)),
-    (("nu", "noise_share"), ("alpha_h", "phi_h")),
+    (("nu", "noise_share"), ("alpha_h", "phi_h", "lasting_share")),
 )
 
 
@@ -38,7 +38,7 @@ class TrendCycleRV(SeriesRV):
     # Dates are a batch dimension, so that PyMC keeps one log-likelihood term for each.
     name = "trend_cycle"
     kind = "own_trend_cycle"
-    extended_signature = f"[rng],[size],(k),(k),(k),{'(),' * 13}(f)->[rng],()"
+    extended_signature = f"[rng],[size],(k),(k),(k),{'(),' * 14}(f)->[rng],()"
     _print_name = ("TrendCycle", "\\operatorname{TrendCycle}")
 
     @classmethod
@@ -113,6 +113,9 @@ class TrendCycle(SeriesDistribution):
     nu, noise_share : tensor_like, optional
         Degrees of freedom of the one-step errors, and the share of a large shock that is noise.
         The rest moves the last cycle, or the trend if there is none.
+    lasting_share : tensor_like, optional
+        The share of a large shock that lasts, in a slump of the last cycle and in the trend.
+        `TrendCycleModel` has one. Without it, a forecast expects every crash to be undone.
     alpha_h, phi_h : tensor_like, default 0
         Effect of an error on the logarithm of volatility, and its persistence.
 
@@ -149,6 +152,7 @@ class TrendCycle(SeriesDistribution):
         noise_share: Tensor = None,
         alpha_h: Tensor = None,
         phi_h: Tensor = None,
+        lasting_share: Tensor = None,
         **kwargs: Any,
     ) -> Tensor:
         """The distribution outside a model; ``shape=n`` sets its length."""
@@ -168,6 +172,7 @@ class TrendCycle(SeriesDistribution):
             trending=sigma_start is not None,
             seasons=0 if seasons is None else whole_number("seasons", seasons, 2),
             robust=nu is not None,
+            lasting=lasting_share is not None,
         )
         return super().dist(list(x._replace(form=pt.constant(np.array(form, int)))), **kwargs)
 
@@ -186,10 +191,11 @@ class TrendCycle(SeriesDistribution):
             fit = pt.gammaln(half + 0.5) - pt.gammaln(half) - 0.5 * pt.log(half)
             fit -= (half + 0.5) * pt.log1p(square / x.nu)
             valid += [x.nu > 0, x.noise_share >= 0, x.noise_share <= 1]
+            valid += [x.lasting_share >= 0, x.lasting_share <= 1]
         else:
             fit = -0.5 * square
         terms = pt.switch(gap, 0.0, fit - 0.5 * pt.log(np.float64(2 * np.pi) * steps.variance))
-        limits = "0 <= rho < 1, |phi_slow| < 1, nu > 0, 0 <= noise_share <= 1"
+        limits = "0 <= rho < 1, |phi_slow| < 1, nu > 0, shares from 0 to 1"
         return check_parameters(terms, *valid, msg=limits)
 
     @staticmethod
@@ -223,7 +229,10 @@ def observe(
     constants: Constants,
 ) -> Tensor:
     """The observed series of a `TrendCycleModel`, from its parameters."""
-    inputs = {name: variables[name] for name in Inputs._fields if name in variables}
+    # What is switched off is zero.
+    inputs: dict[str, Any] = {"sigma_noise": 0.0}
+    inputs |= {"noise_share": 0.0} if form.robust else {}
+    inputs |= {name: variables[name] for name in Inputs._fields if name in variables}
     inputs |= {"order": form.order, "phi_slow": constants.phi_slow}
     if form.trending:
         inputs["sigma_start"] = constants.sigma_start

@@ -12,13 +12,14 @@ from pymc_cycle.advice import Either, Option, Phrase
 from pymc_cycle.data.screening import is_trending, shock_message
 from pymc_cycle.data.seasonality import seasonal_p_value
 from pymc_cycle.models.bands import band_edge
-from pymc_cycle.models.contract import CYCLE_EVIDENCE
+from pymc_cycle.models.contract import CYCLE_EVIDENCE, CYCLE_EVIDENCE_ERROR
 from pymc_cycle.models.findings import Finding
 from pymc_cycle.models.paths import Paths
 from pymc_cycle.models.trend_cycle.values import Parameters
 
 # Kass and Raftery (1995) call a smaller Bayes factor not worth more than a bare mention.
 LEAST_BAYES_FACTOR = 3.0
+_ERRORS = 3  # within so many of its standard errors of that, another seed could reverse the verdict
 # A warning before the fit must all but never be false.
 _SEASONAL_SIGNIFICANCE = 1e-5
 SEASONAL, ROBUST, PERIODS = Option("seasonal", True), Option("robust", True), Option("periods")
@@ -26,7 +27,7 @@ SEASONAL, ROBUST, PERIODS = Option("seasonal", True), Option("robust", True), Op
 
 def cautions(spec: Any) -> Iterator[Finding]:
     name = repr(spec.data.name)
-    if not spec.trending and is_trending(spec.data):
+    if not spec.trending and is_trending(spec.spliced):
         yield Finding(
             code="trending_level",
             message=f"{name} looks like a trending level, and this model has a stable mean.",
@@ -34,15 +35,14 @@ def cautions(spec: Any) -> Iterator[Finding]:
             caveat="the series has a trend",
             grave=True,
         )
-    if not spec.robust and (found := shock_message(spec.modelled)):
+    if not spec.robust and (found := shock_message(spec.unbroken)):
         advice = Phrase("Use ", ROBUST, ". ", found.advice)
-        caveat = "one shock may decide the fit"
-        yield Finding("large_shock", found.found, advice, caveat=caveat, grave=True)
+        yield Finding("large_shock", found.found, advice, caveat=found.caveat, grave=True)
     # Regressors may be seasonal themselves, and then only the residuals can tell.
     if (
         not spec.seasonal
-        and spec.regressors.empty
-        and seasonal_p_value(spec.data) < _SEASONAL_SIGNIFICANCE
+        and spec.given_regressors.empty
+        and seasonal_p_value(spec.spliced) < _SEASONAL_SIGNIFICANCE
     ):
         yield Finding(
             code="seasonal",
@@ -56,8 +56,9 @@ def cautions(spec: Any) -> Iterator[Finding]:
 
 def check_cycles(spec: Any, x: Parameters, paths: Paths, sampled: xr.Dataset) -> Iterator[Finding]:
     evidence = float(sampled.attrs.get(CYCLE_EVIDENCE, math.inf))
-    if evidence < math.log(LEAST_BAYES_FACTOR):
-        yield _no_evidence(spec, evidence)
+    error = float(sampled.attrs.get(CYCLE_EVIDENCE_ERROR, 0))
+    if not evidence - _ERRORS * error >= math.log(LEAST_BAYES_FACTOR):
+        yield _no_evidence(spec, evidence, error)
         return
     for j, band in enumerate(spec.priors.log_wavelength or ()):
         path = paths.cycles[..., j]
@@ -80,12 +81,18 @@ def check_cycles(spec: Any, x: Parameters, paths: Paths, sampled: xr.Dataset) ->
             yield from band_edge(spec.data, j + 1, spec.periods[j], place)
 
 
-def _no_evidence(spec: Any, evidence: float) -> Finding:
-    odds = f"{math.exp(evidence):.1f}" if evidence > math.log(0.1) else "under 0.1"
+def _no_evidence(spec: Any, evidence: float, error: float) -> Finding:
+    low, odds, high = np.exp(np.clip(evidence + _ERRORS * error * np.array([-1, 0, 1]), -50, 50))
+    if high < LEAST_BAYES_FACTOR:
+        verdict = "the data do not favour a cycle over none"
+        factor = f"is {odds:.1f}" if odds > 0.1 else "is under 0.1"
+    else:
+        verdict = "it is undecided whether the data favour a cycle over none"
+        factor = f"lies between {low:.1f} and {high:.1f}" if high > 0 else "could not be estimated"
     centre = "trend" if spec.trending else "mean"
     return Finding(
         code="weak_cycle",
-        message=f"The data do not favour a cycle over none: the Bayes factor is {odds}, and "
+        message=f"{verdict.capitalize()}: the Bayes factor {factor}, and "
         f"{LEAST_BAYES_FACTOR:g} is the least that counts. The model would draw such a gap in a "
         "random walk too.",
         advice=Phrase(
@@ -95,7 +102,7 @@ def _no_evidence(spec: Any, evidence: float) -> Finding:
             ".",
         ),
         cycle=1 if spec.cycles == 1 else None,
-        caveat="a description only: the data do not favour a cycle over none",
+        caveat=f"a description only: {verdict}",
         grave=True,
     )
 
@@ -107,9 +114,8 @@ def remedy(spec: Any, code: str) -> str:
     if code == "seasonal":
         return "The seasonal pattern changes faster than the model allows. Use an adjusted series."
     if code == "autocorrelated_residuals":
-        return Phrase(
-            "Try ", Option("cycles", spec.cycles + 1), ", or other bands in ", PERIODS, "."
-        )
+        # Never one more cycle: that one is often weak, and its advice would lead back here.
+        return Phrase("Read the intervals as rough, or try other bands in ", PERIODS, ".")
     if code == "outliers" and not spec.robust:
         return Phrase("Use ", ROBUST, ", which expects large shocks.")
     if code == "outliers":

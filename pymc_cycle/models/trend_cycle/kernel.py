@@ -9,8 +9,19 @@ import numpy as np
 from pymc_cycle.compiled.elementary import exp, log
 from pymc_cycle.compiled.jit import compiled
 from pymc_cycle.compiled.kernel import LOG_LIKELIHOOD, LOG_PRIOR, Kernel
-from pymc_cycle.compiled.lanes import WIDTH, align_stack, load, maximum, splat, sqrt, store
+from pymc_cycle.compiled.lanes import (
+    WIDTH,
+    absolute,
+    align_stack,
+    if_above,
+    load,
+    maximum,
+    splat,
+    sqrt,
+    store,
+)
 from pymc_cycle.models.trend_cycle import layout, steps
+from pymc_cycle.models.trend_cycle.large_shocks import AFTERSHOCK, SLUMP, THRESHOLD
 from pymc_cycle.models.trend_cycle.layout import Rows, rows_of
 from pymc_cycle.models.trend_cycle.values import Form, Parameters
 
@@ -32,8 +43,9 @@ class Constants(NamedTuple):
 class Record(NamedTuple):
     """What the filter met, as (date, draw), (date, state, draw) or (date, cycle, state, draw).
 
-    ``variance`` is the error's, before the ``extra`` of a large shock. ``volatility`` multiplies
-    every shock's variance. ``with_cycles`` is each cycle's covariance with the predicted states.
+    ``variance`` is the error's, before the ``extra`` of a large shock, and ``large`` is that extra
+    with any aftershock. ``volatility`` multiplies every other shock's variance. ``with_cycles`` is
+    each cycle's covariance with the updated states.
     """
 
     prediction: np.ndarray
@@ -41,6 +53,7 @@ class Record(NamedTuple):
     variance: np.ndarray
     volatility: np.ndarray
     extra: np.ndarray
+    large: np.ndarray
     gain: np.ndarray
     with_cycles: np.ndarray
 
@@ -60,7 +73,11 @@ def make_kernel(
     settings[layout.KNOWN] = len(y)
     rows = rows_of(settings)
     inputs = {"rho": rows.rho, "drift": layout.DRIFT, "noise_share": layout.NOISE_SHARE}
-    inputs |= {"alpha_h": layout.ALPHA_H, "phi_h": layout.PHI_H}
+    inputs |= {
+        "alpha_h": layout.ALPHA_H,
+        "phi_h": layout.PHI_H,
+        "lasting_share": layout.LASTING_SHARE,
+    }
     sizes = {"level": layout.SIGMA_LEVEL, "slow": layout.SIGMA_SLOW, "noise": layout.SIGMA_NOISE}
     sizes |= {"seasonal": layout.SIGMA_SEASONAL, "cycle": rows.sigma_cycle}
     if constants is None:
@@ -104,6 +121,7 @@ def run_filter(
         variance=table[:, layout.VARIANCE],
         volatility=table[:, layout.VOLATILITY],
         extra=table[:, layout.EXTRA],
+        large=table[:, layout.LARGE],
         gain=vectors[:, 0],
         with_cycles=vectors[:, 1:],
     )
@@ -124,6 +142,7 @@ def log_likelihood(settings: np.ndarray, data: np.ndarray, table: np.ndarray) ->
         if settings[layout.ROBUST]:
             nu = table[layout.NU, w]
             valid &= nu > 0 and 0 <= table[layout.NOISE_SHARE, w] <= 1
+            valid &= 0 <= table[layout.LASTING_SHARE, w] <= 1
             constant += math.lgamma(nu / 2 + 0.5) - math.lgamma(nu / 2) - 0.5 * math.log(nu / 2)
         table[LOG_LIKELIHOOD, w] += observed * constant
         table[LOG_PRIOR, w] = 0.0 if valid and table[LOG_PRIOR, w] < 0 else -math.inf
@@ -160,10 +179,13 @@ def _filter(settings: np.ndarray, data: np.ndarray, table: np.ndarray, rows: Row
         settings[layout.KNOWN],
     )
     per_unit, observed = 1 / settings[layout.UNIT], 0
+    threshold = THRESHOLD if settings[layout.LASTING] else 1.0
+    level = absolute(load(table, layout.SIGMA_LEVEL)) * settings[layout.TRENDING]
+    in_slump = if_above(level, 0.0, SLUMP, 1.0)
     nu, noise = load(table, layout.NU), load(table, layout.SIGMA_NOISE)
     noise, per_nu, per_next = noise * noise, 1.0 / nu, 1.0 / (nu + 1.0)
     log_volatility, volatility, smallest = splat(0.0), splat(1.0), splat(-math.inf)
-    total, variances, tails = splat(0.0), splat(1.0), splat(1.0)
+    total, variances, tails, aftershock = splat(0.0), splat(1.0), splat(1.0), splat(0.0)
 
     for t in range(n):
         season = rows.first_season + t % seasons if seasons else 0
@@ -174,6 +196,8 @@ def _filter(settings: np.ndarray, data: np.ndarray, table: np.ndarray, rows: Row
             prediction += data[t, 1 + i] * load(table, rows.mean + i)
         steps.find_reach(table, rows, season)
         variance = steps.observed_part(table, rows, rows.reach, season) + noise * volatility
+        variance += aftershock
+        large, aftershock = aftershock, splat(0.0)
         smallest = maximum(smallest, 0.0 - variance)
         if robust:
             log_volatility *= load(table, layout.PHI_H)
@@ -193,11 +217,16 @@ def _filter(settings: np.ndarray, data: np.ndarray, table: np.ndarray, rows: Row
                 surprise = (nu + square) * per_next
                 weight = 1.0 / surprise
                 log_volatility += load(table, layout.ALPHA_H) * (square * weight - 1.0)
-                extra = variance * maximum(0.0, surprise - 1.0)
-                precision *= 1.0 - maximum(0.0, 1.0 - weight)
-                steps.add_large_shock(table, rows, extra - extra * load(table, layout.NOISE_SHARE))
+                extra = variance * maximum(0.0, surprise - threshold)
+                precision = 1.0 / (variance + extra)
+                large += extra
+                if settings[layout.LASTING]:
+                    shock = error * extra * precision
+                    aftershock = AFTERSHOCK * maximum(0.0, shock * shock - extra)
             else:
                 total += square
+        if robust:
+            steps.add_large_shock(table, rows, large, in_slump)
         for i in range(rows.states):
             store(table, rows.gain + i, load(table, rows.reach + i) * precision)
 
@@ -208,6 +237,7 @@ def _filter(settings: np.ndarray, data: np.ndarray, table: np.ndarray, rows: Row
             store(table, record + layout.VARIANCE, variance)
             store(table, record + layout.VOLATILITY, volatility)
             store(table, record + layout.EXTRA, extra)
+            store(table, record + layout.LARGE, large)
             _record_vectors(table, rows, record + layout.GAIN)
         steps.advance_states(table, rows, error)
         if settings[layout.TRENDING]:
@@ -232,4 +262,7 @@ def _record_vectors(table: np.ndarray, rows: Rows, first: int) -> None:
         store(table, first + i, load(table, rows.gain + i))
         for cycle in range(rows.cycles):
             with_cycle = steps.covariance_with_cycle(table, rows, i, cycle)
+            for j in range(1 + 2 * cycle, 3 + 2 * cycle):
+                reach = load(table, rows.loading + j) * load(table, rows.reach + j)
+                with_cycle -= load(table, rows.gain + i) * reach
             store(table, first + (1 + cycle) * rows.states + i, with_cycle)

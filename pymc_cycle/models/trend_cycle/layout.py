@@ -10,12 +10,12 @@ from pymc_cycle.compiled.kernel import FREE_ROW
 # The scalar parameters' rows. The four that a fit gives relative to SIGMA come first.
 SIGMA_LEVEL, SIGMA_SLOW, SIGMA_NOISE, SIGMA_SEASONAL, SIGMA = range(FREE_ROW, FREE_ROW + 5)
 DRIFT, SIGMA_START, PHI_SLOW, SIGMA_PATTERN = range(SIGMA + 1, SIGMA + 5)
-NU, ALPHA_H, PHI_H, NOISE_SHARE, _VECTORS = range(SIGMA + 5, SIGMA + 10)
+NU, ALPHA_H, PHI_H, NOISE_SHARE, LASTING_SHARE, _VECTORS = range(SIGMA + 5, SIGMA + 11)
 # Entries of the settings: the form, how to run, and then the constants of a fit.
-CYCLES, ORDER, TRENDING, SEASONS, ROBUST, UNIT, RECORD, KNOWN, FREE = range(9)
-TURN, FIXED_START, FIXED_SIGMA_START, FIXED_PHI_SLOW, FIXED_PATTERN, SETTINGS = range(9, 15)
+CYCLES, ORDER, TRENDING, SEASONS, ROBUST, LASTING, UNIT, RECORD, KNOWN, FREE = range(10)
+TURN, FIXED_START, FIXED_SIGMA_START, FIXED_PHI_SLOW, FIXED_PATTERN, SETTINGS = range(10, 16)
 # A date's record starts with these. The gain follows, and each cycle's covariance with the states.
-PREDICTION, ERROR, VARIANCE, VOLATILITY, EXTRA, GAIN = range(6)
+PREDICTION, ERROR, VARIANCE, VOLATILITY, EXTRA, LARGE, GAIN = range(7)
 
 
 class Rows(NamedTuple):

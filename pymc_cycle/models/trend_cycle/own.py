@@ -12,14 +12,15 @@ from pymc_cycle.models.bands import default_bands
 from pymc_cycle.models.contract import Specification, Values
 from pymc_cycle.models.families import ScaledBeta
 from pymc_cycle.models.own import COEFFICIENTS, MEAN, Own
-from pymc_cycle.models.paths import TREND
-from pymc_cycle.models.trend_cycle.paths import REGRESSORS, TrendCycleProcess
+from pymc_cycle.models.paths import BREAKS, REGRESSORS, TREND
+from pymc_cycle.models.trend_cycle.paths import TrendCycleProcess
 from pymc_cycle.models.trend_cycle.priors import TrendCyclePriors
 from pymc_cycle.models.trend_cycle.specification import TrendCycleSpecification, specify
 from pymc_cycle.models.trend_cycle.values import VECTORS, Form, Parameters
 
 _LARGEST_LOG = 10_000
-_ROBUST = "Give TrendCycle nu and noise_share, so that it expects large shocks."
+_OWN = "seasons", "lasting", "kept_defaults"
+_ROBUST = "Give TrendCycle nu, noise_share and lasting_share, so that it expects large shocks."
 
 
 class _AnyMean(TrendCycleProcess):
@@ -31,7 +32,8 @@ class _AnyMean(TrendCycleProcess):
         mu, level = self.mu, self.mu.mean(axis=1, keepdims=True)
         if future is not None:
             mu = np.hstack([mu, np.tile(future.T, (len(mu), 1))])
-        return {TREND: np.broadcast_to(level, mu.shape), REGRESSORS: mu - level}
+        part = BREAKS if self.spec.breaks else REGRESSORS
+        return {TREND: np.broadcast_to(level, mu.shape), part: mu - level}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,9 +44,11 @@ class OwnTrendCycleSpecification(Own, TrendCycleSpecification):
         "will swing back. A Bayes factor here is under TrendCycleModel's default priors.",
         "trending_level": "Give TrendCycle sigma_start and drift, which make a trend.",
         "large_shock": _ROBUST,
+        "recent_shock": "Unless TrendCycle has a lasting_share, it expects all of a large shock to "
+        "pass. Give it one, such as pm.Beta(6, 2).",
         "seasonal": "Give TrendCycle seasons, sigma_pattern and sigma_seasonal, or use an "
         "adjusted series.",
-        "autocorrelated_residuals": "Try one more cycle, or a wider prior for lam.",
+        "autocorrelated_residuals": "Try a wider prior for lam.",
     }
 
     seasons: int  # the user's, which the dates need not show
@@ -54,7 +58,7 @@ class OwnTrendCycleSpecification(Own, TrendCycleSpecification):
         cls, inputs: Values, data: Observations, regressors: pd.DataFrame
     ) -> tuple[Self, Values]:
         x = dict(inputs)
-        cycles, order, trending, seasons, robust = map(int, x.pop("form")[0])
+        cycles, order, trending, seasons, robust, lasting = map(int, x.pop("form")[0])
         bands = tuple(ScaledBeta(*np.log(band)) for band in default_bands(data, cycles))
         spec = cls(
             data=data,
@@ -67,6 +71,7 @@ class OwnTrendCycleSpecification(Own, TrendCycleSpecification):
             seasonal=bool(seasons),
             seasons=seasons,
             robust=bool(robust),
+            lasting=bool(lasting),
         )
         x |= {name: np.abs(x[name]) for name in x if name.startswith("sigma") or name == "lam"}
         if not robust:  # or else the last cycle takes the large shocks, and so the order matters
@@ -78,6 +83,10 @@ class OwnTrendCycleSpecification(Own, TrendCycleSpecification):
     def form(self) -> Form:
         return super().form._replace(seasons=self.seasons)
 
+    @property
+    def logged(self) -> bool:
+        return self.log or self.in_logs == "100ln"  # the user's model is not rescaled
+
     def of_levels(self) -> Self:
         if self.data.series.abs().max() > _LARGEST_LOG:
             raise InputError("The series is too large to be 100 * log(levels). Leave out log=True.")
@@ -85,7 +94,7 @@ class OwnTrendCycleSpecification(Own, TrendCycleSpecification):
         return replace(self, log=True, data=replace(self.data, series=levels))
 
     def built_in(self) -> Specification | None:
-        options = {name: x for name, x in self.options.items() if name != "seasons"}
+        options = {name: x for name, x in self.options.items() if name not in _OWN}
         regressors = None if self.regressors.empty else self.regressors
         try:
             return specify(self.data, regressors=regressors, **options)

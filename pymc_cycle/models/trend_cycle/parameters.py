@@ -5,16 +5,26 @@ The defaults are set for quarterly data. ``spec.quarters`` is the length of a da
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from pymc_cycle.models.families import Gamma, HalfNormal, LogNormal, Normal, ScaledBeta
+from pymc_cycle.models.meaning import STEP, step_dates
 from pymc_cycle.models.parameters import Parameter
 from pymc_cycle.models.trend_cycle.kernel import LEAST_NU
 from pymc_cycle.models.trend_cycle.values import peak_distance
 
 POSITIVE = HalfNormal, LogNormal, Gamma
+# What can be switched off.
+PARTS = {
+    "level": "shocks to the trend's level",
+    "slow": "changes in its growth or mean",
+    "seasonal": "changes in the seasonal pattern",
+    "noise": "noise",
+    "volatility": "changes in volatility",
+}
 
 
 def _never(spec: Any) -> bool:
@@ -23,6 +33,10 @@ def _never(spec: Any) -> bool:
 
 def _robust(spec: Any) -> bool:
     return spec.robust
+
+
+def _on(part: str, needs: Callable[[Any], Any] = lambda _: True) -> Callable[[Any], Any]:
+    return lambda spec: needs(spec) and part not in spec.without
 
 
 def slopes(spec: Any) -> np.ndarray:
@@ -37,6 +51,16 @@ def shifts(spec: Any) -> np.ndarray:
     """How far each regressor could move the mean, or the trend's start, which must offset it."""
     known = spec.regressors.to_numpy(dtype=float)[np.isfinite(spec.data.values)]
     return slopes(spec) * (known[0] if spec.trending else known.mean(axis=0))
+
+
+def _effects(spec: Any) -> tuple[Normal, ...]:
+    """A dated break may be of any size, so its prior is a wide one about the jump that it marks."""
+    priors = {name: Normal(0, x) for name, x in zip(spec.regressors, slopes(spec), strict=True)}
+    jumps = (spec.modelled.series - spec.unbroken.series).ffill().diff().fillna(0)
+    for date in step_dates(spec.breaks, spec.regressors):
+        first = spec.data.series.iloc[spec.data.position(date) :].first_valid_index()
+        priors[STEP + date] = Normal(jumps[first], 10 * spec.unit)
+    return tuple(priors.values())
 
 
 def _size(part: str, label: str, default: Any, **options: Any) -> tuple[Parameter, Parameter]:
@@ -138,7 +162,7 @@ TABLE = (
         label="mean of the series",
         when=lambda spec: not spec.trending,
         default=lambda spec: Normal(
-            float(np.nanmean(spec.modelled.values)), math.hypot(spec.unit / 2, *shifts(spec))
+            float(np.nanmean(spec.unbroken.values)), math.hypot(spec.unit / 2, *shifts(spec))
         ),
         families=(Normal,),
     ),
@@ -146,32 +170,34 @@ TABLE = (
         name="gamma",
         label="effect of the regressor",
         dim="regressor",
-        default=lambda spec: tuple(Normal(0, slope) for slope in slopes(spec)),
+        default=_effects,
         families=(Normal,),
     ),
     *_size(
         "level",
         "size of a shock to the trend's level",
         _level,
-        when=lambda spec: spec.trending,
+        when=_on("level", lambda spec: spec.trending),
         paired=True,
     ),
     *_size(
         "slow",
         "size of a shock to the trend's growth, or to the mean",
         _slow,
+        when=_on("slow"),
         paired=True,
     ),
     *_size(
         "seasonal",
         "size of a change in the seasonal pattern",
         lambda spec: HalfNormal(0.1 * spec.quarters**0.5),
-        when=lambda spec: spec.seasonal,
+        when=_on("seasonal", lambda spec: spec.seasonal),
     ),
     *_size(
         "noise",
         "size of the noise",
         lambda _: HalfNormal(0.6),
+        when=_on("noise"),
         paired=True,
     ),
     Parameter(
@@ -199,22 +225,30 @@ TABLE = (
     Parameter(
         name="alpha_h",
         label="effect of an error on volatility",
-        when=_robust,
+        when=_on("volatility", _robust),
         default=lambda spec: ScaledBeta(0, 0.35 * min(spec.quarters, 1) ** 0.5),
         families=(ScaledBeta,),
     ),
     Parameter(
         name="phi_h",
         label="persistence of volatility",
-        when=_robust,
+        when=_on("volatility", _robust),
         default=lambda spec: ScaledBeta(0.8**spec.quarters, 1),
         families=(ScaledBeta,),
     ),
     Parameter(
         name="noise_share",
-        label="share of a large shock that is noise",
-        when=_robust,
+        label="share of a passing large shock that is noise",
+        when=_on("noise", _robust),
         default=lambda _: ScaledBeta(0, 1),
+        families=(ScaledBeta,),
+    ),
+    Parameter(
+        name="lasting_share",
+        label="share of a large shock that lasts",
+        when=lambda spec: spec.robust and spec.lasting,
+        # Most samples hold few large shocks, and most of those that we know of lasted.
+        default=lambda _: ScaledBeta(0, 1, 6, 2),
         families=(ScaledBeta,),
     ),
 )

@@ -10,14 +10,15 @@ import scipy  # which loads its slow parts on first use
 import xarray as xr
 
 from pymc_cycle.models.findings import Finding
-from pymc_cycle.models.paths import TREND, OneStep, Paths, Process
+from pymc_cycle.models.paths import BREAKS, REGRESSORS, TREND, OneStep, Paths, Process
 from pymc_cycle.models.trend_cycle import moments
 from pymc_cycle.models.trend_cycle.findings import check_cycles
 from pymc_cycle.models.trend_cycle.kernel import Record, run_filter
 from pymc_cycle.models.trend_cycle.smoother import Smoother, System
 from pymc_cycle.models.trend_cycle.values import Form, Parameters, peak_distance
 
-SEASONAL, REGRESSORS = "seasonal", "regressors"
+SEASONAL = "seasonal"
+_PARTS = TREND, SEASONAL, REGRESSORS, BREAKS
 # Draws are taken in batches of about this many numbers for all dates and states.
 _BATCH_SIZE = 1_500_000
 
@@ -53,15 +54,23 @@ class TrendCycleProcess(Process):
         if future is not None:
             design = np.vstack([design, self.spec.design(future)])
         terms = {TREND: np.broadcast_to(self.coefficients[:, :1], (len(self.x), len(design)))}
-        if design.shape[1] > 1:
-            terms[REGRESSORS] = self.coefficients[:, 1:] @ design[:, 1:].T
+        columns = self.spec.regressors.columns
+        real = columns.isin(self.spec.given_regressors.columns) & ~columns.isin(self.spec.breaks)
+        for name, chosen in ((REGRESSORS, real), (BREAKS, ~real)):
+            if len(places := 1 + np.flatnonzero(chosen)):
+                terms[name] = self.coefficients[:, places] @ design[:, places].T
         return terms
 
     def _errors_like(self, dates: int, rng: np.random.Generator) -> np.ndarray:
         """Errors in units of their scale."""
-        shape = len(self.x), dates
+        shape, nu = (len(self.x), dates), self.x.nu[:, None]
+        if self.spec.lasting:
+            # Each date has every quantile once, which steadies medians and intervals between seeds.
+            grid = scipy.special.ndtri((np.arange(len(nu))[:, None] + rng.random(shape)) / len(nu))
+            normal = rng.permuted(grid, axis=0)
+            return normal / np.sqrt(rng.chisquare(nu, shape) / nu) if self.form.robust else normal
         if self.form.robust:
-            return rng.standard_t(self.x.nu[:, None], shape)
+            return rng.standard_t(nu, shape)
         return rng.standard_normal(shape)
 
     def _records(
@@ -121,9 +130,7 @@ class TrendCycleProcess(Process):
             cycles=whole.pop("cycles"),
             lead_in=whole.pop("lead_in"),
             earlier=whole.pop("earlier", None),
-            parts={
-                name: whole.pop(name) for name in (TREND, SEASONAL, REGRESSORS) if name in whole
-            },
+            parts={name: whole.pop(name) for name in _PARTS if name in whole},
             states={name: _on_one_branch(v) if "phase" in name else v for name, v in whole.items()},
         )
 
@@ -173,6 +180,13 @@ class TrendCycleProcess(Process):
     @property
     def periods(self) -> np.ndarray:
         return peak_distance(self.x.lam, self.x.rho, self.form.order)
+
+    @property
+    def reach(self) -> int:
+        if not self.spec.lasting:  # a fit of format 2 keeps the futures that it had
+            return 0
+        longest = np.quantile(self.periods.max(axis=1, initial=0), 0.99)
+        return max(4 * self.spec.data.year, round(1.5 * min(longest, 4 * len(self.y))))
 
     @property
     def window(self) -> float:

@@ -9,7 +9,7 @@ from numbers import Real
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.families import Gamma, HalfNormal, LogNormal, Normal, ScaledBeta
 from pymc_cycle.models.parameters import check_priors, elements, show_priors
-from pymc_cycle.models.trend_cycle.parameters import TABLE
+from pymc_cycle.models.trend_cycle.parameters import PARTS, TABLE
 
 Positive = HalfNormal | LogNormal | Gamma
 
@@ -44,9 +44,10 @@ class TrendCyclePriors:
         Coefficients of the regressors.
     nu_excess : LogNormal, HalfNormal or Gamma, optional
         The errors' degrees of freedom, less 2.5.
-    alpha_h, phi_h, noise_share : ScaledBeta, optional
-        The effect of an error on volatility, the persistence of volatility, and the share of a
-        large shock that is noise. All lie within (0, 1).
+    alpha_h, phi_h : ScaledBeta, optional
+        The effect of an error on volatility, and its persistence, within (0, 1).
+    lasting_share, noise_share : ScaledBeta, optional
+        The share of a large shock that lasts, and the share of the rest that is noise.
     start : Normal, optional
         The trend at the first date.
     phi_slow : float, optional
@@ -74,13 +75,17 @@ class TrendCyclePriors:
     alpha_h: ScaledBeta | None = None
     phi_h: ScaledBeta | None = None
     noise_share: ScaledBeta | None = None
+    lasting_share: ScaledBeta | None = None
     start: Normal | None = None
     phi_slow: float | None = None
     sigma_pattern: float | None = None
 
     def __post_init__(self) -> None:
+        for part in PARTS:
+            if getattr(self, f"{part}_ratio", None) in (0, False):
+                raise InputError(f'To switch that part off, give the model without=["{part}"].')
         check_priors(self, TABLE, "TrendCycle")
-        for name in ("rho", "alpha_h", "phi_h", "noise_share"):
+        for name in ("rho", "alpha_h", "phi_h", "noise_share", "lasting_share"):
             if any(prior.lower < 0 or prior.upper > 1 for prior in elements(self, name)):
                 raise InputError(
                     f"The prior for {name} must stay within (0, 1). Narrow its two ends."

@@ -28,13 +28,15 @@ def filled(data: Observations) -> np.ndarray:
     return pd.Series(data.values).interpolate(limit_area="inside").dropna().to_numpy()
 
 
-def has_trend(data: Observations, log: bool) -> bool:
+def has_trend(data: Observations, log: bool, logged: bool = False) -> bool:
     """A steady rise or fall; or levels, or a drifting series, that do not return to a mean."""
     if is_trending(data):
         return True
     y = filled(in_logs(data) if log else data)
     drifts = abs(np.corrcoef(np.arange(len(y)), y)[0, 1]) > 0.7
-    return bool((log or drifts) and _dickey_fuller(y, min(data.year, len(y) // 6)) > _UNIT_ROOT)
+    return bool(
+        (log or logged or drifts) and _dickey_fuller(y, min(data.year, len(y) // 6)) > _UNIT_ROOT
+    )
 
 
 def _dickey_fuller(y: np.ndarray, lags: int) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 import pytensor
 import pytensor.tensor as pt
 
+from pymc_cycle.models.trend_cycle.large_shocks import AFTERSHOCK, THRESHOLD, shares
 from pymc_cycle.models.trend_cycle.values import Form, shock_share
 
 Tensor = Any
@@ -32,17 +33,19 @@ class Inputs(NamedTuple):
     alpha_h: Tensor
     phi_h: Tensor
     noise_share: Tensor
+    lasting_share: Tensor
     mu: Tensor
     form: Tensor
 
     def form_of(self) -> Form:
-        cycles, order, trending, seasons, robust = map(int, self.form.data)
+        cycles, order, trending, seasons, robust, lasting = map(int, self.form.data)
         return Form(
             cycles=cycles,
             order=order,
             trending=bool(trending),
             seasons=seasons,
             robust=bool(robust),
+            lasting=bool(lasting),
         )
 
 
@@ -70,7 +73,7 @@ def run(x: Inputs, form: Form, values: Tensor, *, observed: bool) -> Predictions
     unit, dates = np.eye(firsts[-1] + form.seasons), pt.arange(values.shape[0])
     loadings = np.tile(unit[firsts[:-1]].sum(axis=0), (form.seasons or 1, 1))
     loadings[:, firsts[-1] :] = np.eye(form.seasons) if form.seasons else 0
-    struck = unit[firsts[-2]]  # the longest cycle's value, or else the trend
+    large, threshold = _large_shock(x, form, unit, firsts[-2]), THRESHOLD if form.lasting else 1
 
     def step(
         value: Tensor,
@@ -80,22 +83,25 @@ def run(x: Inputs, form: Form, values: Tensor, *, observed: bool) -> Predictions
         state: Tensor,
         covariance: Tensor,
         h: Tensor,
+        aftershock: Tensor,
         *constants: Tensor,
     ) -> list[Tensor]:
-        transition, shocks, noise, nu, alpha_h, phi_h, noise_share = constants
+        transition, shocks, noise, nu, alpha_h, phi_h, large = constants
         reach, mean = covariance @ loading, mu + pt.sum(loading * state)
-        total = variance = pt.sum(loading * reach) + noise * pt.exp(2 * h)
+        total = variance = pt.sum(loading * reach) + noise * pt.exp(2 * h) + aftershock
         error = present * (value - mean) if observed else value * pt.sqrt(variance)
         if form.robust:
             square = error**2 / variance
-            extra = variance * pt.maximum(0, (nu + square) / (nu + 1) - 1)
-            large, total = (1 - noise_share) * extra, variance + extra
-            reach, covariance = reach + large * struck, covariance + large * np.diag(struck)
+            extra = variance * pt.maximum(0, (nu + square) / (nu + 1) - threshold)
+            total, covariance = variance + extra, covariance + (aftershock + extra) * large
+            reach = covariance @ loading
+            if form.lasting:
+                aftershock = AFTERSHOCK * pt.maximum(0, (error * extra / total) ** 2 - extra)
             h = phi_h * h + present * alpha_h * ((nu + 1) * square / (nu + square) - 1) / 2
         gain = present * reach / total
         covariance = transition @ (covariance - gain[:, None] * reach) @ transition.T
         state = transition @ (state + gain * error)
-        return [state, covariance + shocks * pt.exp(2 * h), h, mean, variance]
+        return [state, covariance + shocks * pt.exp(2 * h), h, aftershock, mean, variance]
 
     gap = pt.isnan(values)
     *_, mean, variance = pytensor.scan(
@@ -106,15 +112,27 @@ def run(x: Inputs, form: Form, values: Tensor, *, observed: bool) -> Predictions
             x.mu + x.drift * dates,
             pt.as_tensor(loadings)[dates % len(loadings)],
         ],
-        outputs_info=[0 * unit[0], start, pt.constant(0.0, dtype="float64"), None, None],
+        outputs_info=[0 * unit[0], start, *[pt.constant(0.0, dtype="float64")] * 2, None, None],
         non_sequences=[
             *(transition, shocks, x.sigma_noise**2),
-            *(x.nu, x.alpha_h, x.phi_h, x.noise_share),
+            *(x.nu, x.alpha_h, x.phi_h, large),
         ],
         strict=True,
         return_updates=False,
     )
     return Predictions(mean=mean, variance=variance)
+
+
+def _large_shock(x: Inputs, form: Form, unit: np.ndarray, struck: int) -> Tensor:
+    """The states' covariance from a large shock of variance one, where ``struck`` is the cycle."""
+    share = shares(x, form, pt.eq(x.sigma_level, 0))
+    covariance = share.trend * np.diag(unit[0]) + share.passing * np.diag(unit[struck])
+    if form.lasting and form.cycles:
+        slump = unit[struck]
+        if form.order == 2:
+            slump = slump + (1 - x.rho[form.cycles - 1]) * unit[struck + 2]
+        covariance += share.slump * slump[:, None] * slump
+    return covariance
 
 
 def _diagonal(blocks: tuple[Terms, ...]) -> Tensor:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymc_cycle.models.trend_cycle.kernel import Record
+from pymc_cycle.models.trend_cycle.large_shocks import Shares, shares
 from pymc_cycle.models.trend_cycle.values import Form, Parameters, shock_share
 
 
@@ -64,6 +65,18 @@ class System:
         self.damping[heads], self.shocks[heads] = 1, self.x.sigma_seasonal
         self.start[heads, heads] = self.x.sigma_pattern
 
+    def struck(self, share: Shares) -> list[tuple[dict[int, np.ndarray], np.ndarray]]:
+        """Each part of a large shock: its (date, draw) weight on some states, and its share."""
+        form = self.form
+        value = {i: self.loadings[:, i] for i in range(form.first_season)[-2:]}
+        parts = [(value, share.passing)]
+        if form.lasting:
+            parts.append(({0: self.loadings[:, 0]}, share.trend))
+        if form.lasting and form.cycles:
+            slope = {form.heads + i: (1 - self.damping[i]) * x for i, x in value.items()}
+            parts.append((value | slope if form.order == 2 else value, share.slump))
+        return parts
+
     def advance(self, states: np.ndarray) -> np.ndarray:
         """The expected states a date later."""
         later = self.damping * states
@@ -110,19 +123,22 @@ class Smoother:
         """``y`` is (date, draw), less the mean and the drift, and NaN at gaps."""
         self.system, self.record, x = system, record, system.x
         self.precision = np.where(np.isnan(y), 0, 1 / (record.variance + record.extra))
-        noise = x.sigma_noise**2 * record.volatility + x.noise_share * record.extra
+        share = shares(x, system.form, x.sigma_level == 0)
+        noise = x.sigma_noise**2 * record.volatility + share.noise * record.large
         self.y = np.nan_to_num(y) - np.sqrt(noise) * rng.standard_normal(y.shape)
-        # A large shock moves the longest cycle's value, or else the trend.
-        last = system.form.first_season
-        self.struck, self.large = slice(max(last - 2, 0), last), (1 - x.noise_share) * record.extra
+        self.large = [(way, part * record.large) for way, part in system.struck(share)]
 
         self.shocks = rng.standard_normal(system.loadings.shape)
         self.shocks[0] = np.einsum("ijd,jd->id", system.start, self.shocks[0])
         self.shocks[1:] *= system.shocks * np.sqrt(record.volatility[1:, None])
-        self._finish(self.shocks, np.sqrt(self.large) * rng.standard_normal(y.shape))
+        self._finish(
+            self.shocks, [np.sqrt(v) * rng.standard_normal(y.shape) for _, v in self.large]
+        )
 
-    def _finish(self, shocks: np.ndarray, large: np.ndarray) -> None:
-        shocks[:, self.struck] += self.system.loadings[:, self.struck] * large[:, None]
+    def _finish(self, shocks: np.ndarray, large: list[np.ndarray]) -> None:
+        for (way, _), size in zip(self.large, large, strict=True):
+            for state, weight in way.items():
+                shocks[:, state] += weight * size
         if self.system.form.seasons:
             seasons = shocks[:, self.system.seasons]
             seasons -= seasons.mean(axis=1, keepdims=True)
@@ -139,10 +155,7 @@ class Smoother:
 
     def filtered(self, rng: np.random.Generator) -> Filtered:
         system, (states, errors) = self.system, self._forward()
-        covariance, loadings = self.record.with_cycles[:-1], system.loadings[:, None]
-        updated = covariance - self.record.gain[:-1, None] * np.expand_dims(
-            _inner(loadings[:-1], covariance), -2
-        )
+        updated, loadings = self.record.with_cycles[:-1], system.loadings[:, None]
         # A date's error also tells of the cycles a date before.
         revision = _inner(loadings[1:], system.advance(updated)) * errors[1:, None]
         earlier = system.cycles(states)[:-1] + revision
@@ -155,7 +168,7 @@ class Smoother:
             pulls[t] = later + system.loadings[t] * (errors[t] - _inner(self.record.gain[t], later))
             later = system.damping * pulls[t]
             later[form.heads :] += pulls[t, : form.slopes]
-        large = self.large * _inner(system.loadings[:, self.struck], pulls[:, self.struck])
+        large = [v * sum(x * pulls[:, i] for i, x in way.items()) for way, v in self.large]
         pulls[0] = np.einsum("ijd,kjd,kd->id", system.start, system.start, pulls[0])
         pulls[1:] *= system.shocks**2 * self.record.volatility[1:, None]
         self._finish(pulls, large)

@@ -93,18 +93,29 @@ def find_reach(table: np.ndarray, rows: Rows, season: int) -> None:
 
 
 @compiled(inline=True)
-def add_large_shock(table: np.ndarray, rows: Rows, variance: Lanes) -> None:
-    """More variance for the longest cycle's value, or for the trend if there is no cycle."""
-    if not rows.cycles:
-        add(table, rows.reach, variance)
-        add(table, rows.covariance, variance)
-        return
+def add_large_shock(table: np.ndarray, rows: Rows, variance: Lanes, in_slump: Lanes) -> None:
+    """More variance for the trend and the longest cycle; `large_shocks.py` has the shares."""
+    lasting = variance * load(table, layout.LASTING_SHARE)
+    passing = (variance - lasting) * (1.0 - load(table, layout.NOISE_SHARE))
+    slump = lasting * in_slump
+    trend = lasting - slump if rows.cycles else lasting + passing
+    add(table, rows.reach, trend)
+    add(table, rows.covariance, trend)
     first = rows.first_season - 2
-    for i in range(first, first + 2):
-        along = variance * load(table, rows.loading + i)
+    for i in range(first, first + 2 if rows.cycles else first):
+        loading = load(table, rows.loading + i)
+        along, lift = (passing + slump) * loading, 1.0 - load(table, rows.damping + i)
         add(table, rows.reach + i, along)
         for j in range(first, i + 1):
             add(table, _at(rows, i, j), along * load(table, rows.loading + j))
+        if rows.slopes > 1:
+            slope, along = rows.heads + i, slump * lift * loading
+            add(table, rows.reach + slope, along)
+            for j in range(first, first + 2):
+                add(table, _at(rows, slope, j), along * load(table, rows.loading + j))
+            for j in range(first, i + 1):
+                both = along * lift * load(table, rows.loading + j)
+                add(table, _at(rows, slope, rows.heads + j), both)
 
 
 @compiled(inline=True)

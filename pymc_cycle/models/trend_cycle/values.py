@@ -21,6 +21,7 @@ class Form(NamedTuple):
     trending: bool
     seasons: int  # zero if there are no seasonals
     robust: bool
+    lasting: bool = False  # whether a large shock can last; see large_shocks.py
 
     @property
     def first_season(self) -> int:
@@ -62,6 +63,7 @@ class Parameters:
     alpha_h: np.ndarray
     phi_h: np.ndarray
     noise_share: np.ndarray
+    lasting_share: np.ndarray
 
     def __len__(self) -> int:
         return len(self.sigma_noise)
@@ -73,7 +75,7 @@ class Parameters:
     @classmethod
     def of_draws(cls, draws: Mapping[str, Any]) -> "Parameters":
         """From a posterior, which may lack some parameters and hold others as plain numbers."""
-        size = len(draws["sigma_noise"])
+        size = max(len(values) for values in draws.values() if np.ndim(values))
         vectors = {name: draws.get(name, np.empty((size, 0))) for name in VECTORS}
         scalars = {
             field.name: np.broadcast_to(draws.get(field.name, 0.0), size)

@@ -1,0 +1,28 @@
+"""What a report calls the four phases. Words and colours for good and bad times need to be true."""
+
+from dataclasses import dataclass
+
+from pymc_cycle.analysis.clock import PHASES
+
+# Of the cycle, never of the series, which has other parts.
+_NEUTRAL = "high and rising", "high and falling", "low and falling", "low and rising"
+_MEANINGS = tuple(x.replace("high", "above zero").replace("low", "below zero") for x in _NEUTRAL)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PhaseWords:
+    """By the phase's name in the tables. If they are ``neutral``, so must its colours be."""
+
+    names: dict[str, str]
+    meanings: dict[str, str]
+    neutral: bool
+
+
+def phase_words(direction: int) -> PhaseWords:
+    """For a series that rises in good times (1), in bad times (-1), or in we know not which."""
+    meanings = _MEANINGS[2:] + _MEANINGS[:2] if direction < 0 else _MEANINGS
+    return PhaseWords(
+        names=dict(zip(PHASES, PHASES if direction else _NEUTRAL, strict=True)),
+        meanings=dict(zip(PHASES, meanings, strict=True)),
+        neutral=not direction,
+    )
