@@ -28,9 +28,9 @@ def direction_of_name(name: str) -> int:
 
 
 def rises(data: Observations) -> bool:
-    """Whether it is more often above its value of a year earlier than below."""
+    """Whether it is above its value of a year earlier at well over half of its dates."""
     changes = pd.Series(data.values).diff(data.per_year).dropna()
-    return bool(len(changes) and changes.median() > 0)
+    return bool(len(changes) and (changes > 0).mean() > 0.6)
 
 
 def is_rate(data: Observations) -> bool:

@@ -82,6 +82,8 @@ def lasting_jumps(data: Observations, logs: bool) -> list[int]:
         before, after = share.iloc[max(i - data.year, 0) : i], share.iloc[i + 1 :][: data.year]
         # Recessions and recoveries take more than one date.
         calm = pd.concat([before, after]).abs().max() < 1 / 3
-        if calm and len(after) > 1 and min(after.sum(), before.sum()) > -1 / 2:
+        beside = size.iloc[max(i - 1, 0) : i + 2].drop(size.index[i])
+        calm &= beside.abs().max() < _BREAK * 2 / 3
+        if calm and len(after) > 1 and min(after.sum(), before.sum()) > -1 / 3:
             found.append(int(excess.index[i]))
     return found

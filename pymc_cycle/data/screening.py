@@ -90,12 +90,19 @@ def is_trending(observations: Observations) -> bool:
     return bool(steady or ((smooth or with_time > 0.9) and np.median(values[known]) > LEAST_LEVEL))
 
 
+def _climbs(values: pd.Series) -> bool:
+    return bool(np.ptp(values.dropna()) and values.corr(values.index.to_series()) > 0.85)
+
+
 def is_level(observations: Observations) -> bool:
     """Whether the series is a positive index or amount that wanders, whether or not it grew."""
     values, per_year = pd.Series(observations.values), observations.per_year
     if is_trending(observations):
         return True
-    if values.count() < MIN_OBSERVATIONS or values.min() <= 0 or values.median() <= LEAST_LEVEL:
+    if values.count() < MIN_OBSERVATIONS or values.min() <= 0:
+        return False
+    # An index is small long before its base year, but unlike a rate it then climbs.
+    if values.max() <= LEAST_LEVEL and not (values.min() > 10 and _climbs(values)):
         return False
     # In ranks and without seasons, so that neither 2020 nor a large pattern hides the memory.
     values -= values.groupby(values.index % per_year).transform("median")

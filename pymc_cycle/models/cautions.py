@@ -8,7 +8,7 @@ import pandas as pd
 from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.data import jumps
 from pymc_cycle.data.direction import direction_of_name, is_rate
-from pymc_cycle.data.screening import is_trending
+from pymc_cycle.data.screening import LEAST_LEVEL, is_trending
 from pymc_cycle.models.contract import Specification
 from pymc_cycle.models.findings import Finding
 
@@ -107,11 +107,13 @@ def _logarithms(spec: Specification) -> Iterator[Finding]:
     data, values = spec.spliced, pd.Series(spec.spliced.values)
     if spec.in_logs is not None or not 0 < values.min() <= values.max() < _LARGEST_LOG:
         return
+    if LEAST_LEVEL < values.median() < 200:  # an index, such as one of prices
+        return
     changes = (values / values.shift(data.year) - 1).dropna()
     if not len(changes) or (changes**2).mean() > _LEAST_MOVEMENT**2:
         return
     if spec.has_trend or is_trending(data):
-        likely = "100ln" if values.median() > 40 else "ln"
+        likely = "100ln" if values.median() > LEAST_LEVEL else "ln"
         yield Finding(
             code="maybe_logarithms",
             message=f"{data.name!r} moves by only {changes.abs().mean():.1%} a year, as a "

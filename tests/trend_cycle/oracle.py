@@ -102,7 +102,7 @@ def run(y, form, x):
             term, score = stats.t.logpdf(v, nu, scale=F**0.5), (nu + 1) * square / (nu + square) - 1
             X = F * max(0, (nu + square) / (nu + 1) - (2 if form.lasting else 1))
             H, Q = H + noisy * X, Q + X * large
-            after = form.lasting * 0.75 * max(0, (v * X / (F + X)) ** 2 - X)
+            after = form.lasting * max(0, (v * X / (F + X)) ** 2 - X)
         elif np.isfinite(v):
             term = stats.norm.logpdf(v, scale=F**0.5)
         P = P + Q

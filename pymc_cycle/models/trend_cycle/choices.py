@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pymc_cycle.data import jumps
-from pymc_cycle.data.screening import LEAST_LEVEL, is_trending
+from pymc_cycle.data.screening import LEAST_LEVEL, is_level
 from pymc_cycle.data.seasonality import is_seasonal
 from pymc_cycle.data.series import Observations
 from pymc_cycle.data.spans import bounds
@@ -52,6 +52,6 @@ def _against_logs(data: Observations, options: dict[str, Any]) -> str:
         return "the data are logarithms already"
     if np.nanmin(data.values) <= 0:
         return f"the series falls to {np.nanmin(data.values):g}"
-    if options.get("trending") or is_trending(data) or np.nanmedian(data.values) > LEAST_LEVEL:
+    if options.get("trending") or is_level(data) or np.nanmedian(data.values) > LEAST_LEVEL:
         return ""
     return "it has no trend, and is of the size of a rate (--log)"
