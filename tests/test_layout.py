@@ -21,6 +21,7 @@ LAYERS = [
         "compat",
         "display",
         "compiled",
+        "statespace",
         "data",
         "models",
         "sampling",
@@ -63,6 +64,7 @@ def test_only_the_doors_of_a_model_import_its_folder():
         module = module_name(path)
         for folder in {".".join(need.split(".")[:2]) for need in imported(path)} & folders:
             allowed = folder, "fit.", "evaluation.", "cli."
+            allowed += ("models.joint",) * (folder == "models.trend_cycle")  # which it extends
             assert module.startswith(allowed), f"{module} imports {folder}"
 
 

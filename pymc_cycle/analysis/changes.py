@@ -1,6 +1,7 @@
 """What moved between two fits of one series."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from pymc_cycle.advice import percent
 from pymc_cycle.analysis import clock, forecasts
 from pymc_cycle.analysis.components import TOTAL
+from pymc_cycle.analysis.news import News, news, news_words
 from pymc_cycle.analysis.posterior import PREDICTIONS, Posterior
 from pymc_cycle.analysis.units import GROWTH
 from pymc_cycle.display import notebook_html
@@ -49,6 +51,31 @@ class Changes:
     forecast: pd.DataFrame
     growth: str | None
     sentences: list[str]
+    _fits: tuple[Posterior, Posterior]
+
+    @cached_property
+    def _news(self) -> News:
+        return news(*self._fits)
+
+    @property
+    def news(self) -> pd.DataFrame:
+        """What moved the ``nowcast`` and the ``gap``: a row for each cause, with its effects.
+
+        A row has the ``series``, its ``date``, the ``kind`` ("release" or "revision"), and the
+        ``expected`` or earlier value beside the ``actual`` one. Many changes to one series share a
+        row. New parameters are a row of their own. The effects add up to those in `totals`.
+        """
+        return self._news.effects
+
+    @property
+    def totals(self) -> pd.DataFrame:
+        """The ``date``, ``before``, ``after`` and ``change`` of the "nowcast" and the "gap".
+
+        The nowcast is of the later fit's first unpublished period, as in `CycleFit.nowcast`, with
+        any regressors held at their last values. The gap is of that period too if an indicator has
+        reached it, and otherwise of the last date. Both are means, without simulation noise.
+        """
+        return self._news.totals
 
     def __repr__(self) -> str:
         return "\n".join(self.sentences)
@@ -89,7 +116,8 @@ def changes(later: Posterior, earlier: Posterior, doubts: list[str]) -> Changes:
         before, after = (_outlook(fit, h, growth) for fit in (earlier, later))
         forecast = _compared(before, after).loc[then.index[-1] + 1 :].dropna()
         sentences.append(_forecast_words(forecast, now.index[-1], now.year, growth))
-    return Changes(
+    found = Changes(
+        _fits=(later, earlier),
         new=new,
         revisions=revisions,
         gap=gap,
@@ -98,6 +126,10 @@ def changes(later: Posterior, earlier: Posterior, doubts: list[str]) -> Changes:
         growth=growth,
         sentences=[sentence for sentence in (*sentences, *doubts) if sentence],
     )
+    if len(spec.observed) > 1:
+        found.sentences[:2] = [f"{now.name}: {' '.join(sentences[:2])}"]
+        found.sentences[:0] = news_words(found._news, spec)
+    return found
 
 
 def _compared(before: pd.Series, after: pd.Series) -> pd.DataFrame:

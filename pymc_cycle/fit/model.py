@@ -25,9 +25,8 @@ class Model:
         self.spec = spec
         warn_of_cautions(spec, stacklevel=4)
 
-    def __init_subclass__(cls, kind: str | None = None) -> None:
-        if kind:
-            _CLASSES[kind] = cls
+    def __init_subclass__(cls, kind: str | None = None, kinds: tuple[str, ...] = ()) -> None:
+        _CLASSES.update(dict.fromkeys((kind,) if kind else kinds, cls))
 
     @classmethod
     def _from_spec(cls, spec: Specification) -> Self:
@@ -72,7 +71,8 @@ class Model:
         ----------
         sampler : {"tempered", "paper", "nuts", "demetropolisz"}
             ``"tempered"`` runs the chains of `TemperedMetropolis` until they converge or the
-            budget is spent. ``"paper"`` is `ConjugatePrecision` with `BlockMetropolis`. It and
+            budget is spent; with indicators it has no ladder, and starts from the modes.
+            ``"paper"`` is `ConjugatePrecision` with `BlockMetropolis`. It and
             PyMC's own two are for comparison, and seldom converge on real series.
         draws, tune : int, optional
             Draws kept and tuning steps, per chain: 1,000 each for ``"tempered"`` and
@@ -131,14 +131,16 @@ class Model:
 
         return specification_of(self.pymc_model) is not None
 
-    def _with_data(self, y: Any, regressors: Any, exclude: Any, breaks: Any = None) -> Self:
+    def _with_data(
+        self, y: Any, regressors: Any, exclude: Any, breaks: Any = None, indicators: Any = None
+    ) -> Self:
         """The same options and priors, on the series as it now stands."""
         if not self._as_specified:
             raise InputError(
                 "update cannot carry over a PyMC model of your own, or additions to one. Build "
                 "the model again on the new data."
             )
-        spec = revised(self.spec, y, regressors, exclude, breaks)
+        spec = revised(self.spec, y, regressors, exclude, breaks).with_indicators(indicators)
         warn_of_cautions(spec, stacklevel=4)
         return self._from_spec(spec)
 

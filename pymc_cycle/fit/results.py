@@ -15,12 +15,14 @@ from pymc_cycle.analysis.diagnosis import diagnose, doubts_about
 from pymc_cycle.analysis.posterior import PREDICTIONS, Posterior
 from pymc_cycle.analysis.summary import summary
 from pymc_cycle.analysis.turning_points import TurningPoints, turning_points
-from pymc_cycle.checks import RandomSeed, generator, whole_number
+from pymc_cycle.checks import RandomSeed, generator, whole_number, yes_or_no
 from pymc_cycle.compat import dataset
 from pymc_cycle.display import notebook_html
 from pymc_cycle.errors import InputError
 from pymc_cycle.fit import storage
+from pymc_cycle.fit.carrying import carried_over
 from pymc_cycle.fit.forecast import Forecast
+from pymc_cycle.fit.nowcasting import FitNowcasts
 from pymc_cycle.fit.own import own_fit
 from pymc_cycle.fit.plotting import FitPlots
 from pymc_cycle.models.findings import Diagnosis
@@ -29,7 +31,7 @@ from pymc_cycle.sampling.convergence import is_converged
 from pymc_cycle.sampling.run import Run
 
 
-class CycleFit(FitPlots):
+class CycleFit(FitPlots, FitNowcasts):
     """The posterior of a model, as its ``fit`` and `load` return it.
 
     Tables are on the series' own index. Cycles are labelled 1..k, shortest first, and their sum
@@ -177,7 +179,9 @@ class CycleFit(FitPlots):
         """
         return self._diagnosis
 
-    def components(self, prob: float = 0.95, *, filtered: bool = False) -> pd.DataFrame:
+    def components(
+        self, prob: float = 0.95, *, filtered: bool = False, monthly: bool = False
+    ) -> pd.DataFrame:
         """Split the series into its cycles and its other parts.
 
         If the model took logarithms, all are in 100 times the logarithm: a cycle is then in per
@@ -188,6 +192,8 @@ class CycleFit(FitPlots):
         prob : float, default 0.95
         filtered : bool, default False
             Use only the data up to each date, though with parameters from the whole sample.
+        monthly : bool, default False
+            With monthly indicators: by month, through the last value of any series.
 
         Returns
         -------
@@ -195,7 +201,7 @@ class CycleFit(FitPlots):
             Columns (component, statistic) for each cycle, ``"total"``, ``"trend"`` and any other
             part that the model has.
         """
-        return components.components(self._posterior, prob, filtered)
+        return components.components(self._dated(monthly), prob, filtered)
 
     def states(self, prob: float = 0.95) -> pd.DataFrame:
         """The paths of the ``"amplitude"`` a + A_t and the ``"phase"`` shift P_t.
@@ -225,12 +231,12 @@ class CycleFit(FitPlots):
         """
         return components.residuals(self._posterior, prob)
 
-    def phase_probabilities(self, *, filtered: bool = False) -> pd.DataFrame:
+    def phase_probabilities(self, *, filtered: bool = False, monthly: bool = False) -> pd.DataFrame:
         """The probability of each phase at each date.
 
         Parameters
         ----------
-        filtered : bool, default False
+        filtered, monthly : bool, default False
             As in `components`.
 
         Returns
@@ -240,7 +246,7 @@ class CycleFit(FitPlots):
             ``"downturn"`` (above, falling), ``"slowdown"`` (below, falling) and ``"recovery"``
             (below, rising). With ``invert=True`` they are those of the cycle upside down.
         """
-        return clock.phase_probabilities(self._posterior, filtered)
+        return clock.phase_probabilities(self._dated(monthly), filtered)
 
     def present_phase(self) -> pd.DataFrame:
         """The likeliest phase at the last date.
@@ -285,7 +291,9 @@ class CycleFit(FitPlots):
         turns = turning_points(self._posterior, prob, self._rng(random_seed))
         return replace(turns, _doubts=self._caveats())
 
-    def recession_probabilities(self, h: int = 0, *, random_seed: RandomSeed = None) -> pd.Series:
+    def recession_probabilities(
+        self, h: int = 0, *, monthly: bool = False, random_seed: RandomSeed = None
+    ) -> pd.Series:
         """The probability that each date lies in a recession, for a trending series.
 
         A recession runs from the date after a peak through the next trough of activity: the trend,
@@ -295,6 +303,8 @@ class CycleFit(FitPlots):
         ----------
         h : int, default 0
             Number of dates after the sample to add.
+        monthly : bool, default False
+            As in `components`; ``h`` then counts months.
         random_seed : int or numpy.random.Generator, optional
             For the simulated futures, which also settle the latest dates.
 
@@ -303,7 +313,7 @@ class CycleFit(FitPlots):
         pandas.Series
         """
         h = whole_number("h", h, 0) and prediction.checked_horizon(self._posterior, h)
-        return recessions.probabilities(self._posterior, h, self._rng(random_seed))
+        return recessions.probabilities(self._dated(monthly), h, self._rng(random_seed))
 
     def recessions(self, *, random_seed: RandomSeed = None) -> pd.DataFrame:
         """Date the recessions that are more likely than not, for a trending series.
@@ -424,6 +434,8 @@ class CycleFit(FitPlots):
         regressors: Any = None,
         exclude: Any = None,
         breaks: Any = None,
+        indicators: Any = None,
+        refit: bool = True,
         **options: Any,
     ) -> "CycleFit":
         """Fit the same model, with the same priors, to newer or revised data.
@@ -439,6 +451,11 @@ class CycleFit(FitPlots):
             Their values for the same dates, if the model has regressors.
         exclude, breaks : date or list of them, optional
             The dates to treat as gaps, and as breaks; by default those of this fit.
+        indicators : DataFrame or dict of Series, optional
+            All those of this fit, each whole or with its latest dates, as for ``y``.
+        refit : bool, default True
+            False keeps this fit's parameter draws, which takes about a second. That suits a few
+            new values; refit after a year, a large shock or a benchmark revision.
         **options
             Arguments of the model's ``fit``; by default this fit's sampler, draws and seed.
 
@@ -446,9 +463,14 @@ class CycleFit(FitPlots):
         -------
         CycleFit
         """
+        model = self.model._with_data(y, regressors, exclude, breaks, indicators)
+        if not yes_or_no("refit", refit):
+            return CycleFit(
+                model, carried_over(self.idata, self.model.spec, model.spec, options), self.run
+            )
         same = {"sampler": self.run.sampler, "random_seed": self.run.random_seed}
         same["draws"] = self._posterior.draws.sizes["draw"]
-        return self.model._with_data(y, regressors, exclude, breaks).fit(**same | options)
+        return model.fit(**same | options)
 
     def changes(self, earlier: "CycleFit") -> Changes:
         """Say what moved since an earlier fit: the data, the gap, the phase and the forecast.

@@ -5,11 +5,11 @@ from typing import Any
 
 from pymc_cycle.data.series import prepare
 from pymc_cycle.fit.model import Model
+from pymc_cycle.models.joint.specification import specify
 from pymc_cycle.models.trend_cycle.priors import TrendCyclePriors
-from pymc_cycle.models.trend_cycle.specification import specify
 
 
-class TrendCycleModel(Model, kind="trend-cycle"):
+class TrendCycleModel(Model, kinds=("trend-cycle", "joint")):
     """A series as a trend, irregular cycles, seasonals and noise, each with its own shocks.
 
     The cycles are those of Harvey and Trimbur (2003). Unlike those of `CycleModel` they have no
@@ -57,6 +57,10 @@ class TrendCycleModel(Model, kind="trend-cycle"):
     without : str or list of str, optional
         Parts to switch off: ``"level"``, for a smooth trend; ``"slow"``, for constant growth or a
         constant mean; ``"noise"``; ``"seasonal"``, for a fixed pattern; ``"volatility"``.
+    indicators : DataFrame, or dict of Series or `Indicator`, optional
+        Up to twelve other series that share the cycle, each monthly, quarterly or annual. They
+        sharpen the gap, and give a nowcast where they run on after ``y``. The other arguments are
+        about ``y``, and there is then one cycle.
 
     Raises
     ------
@@ -87,9 +91,10 @@ class TrendCycleModel(Model, kind="trend-cycle"):
         in_logs: str | bool | None = None,
         breaks: Any = None,
         without: Any = None,
+        indicators: Any = None,
     ) -> None:
         options: dict[str, Any] = {"log": log, "cycles": cycles, "periods": periods, "order": order}
         options |= {"trending": trending, "seasonal": seasonal, "robust": robust}
         options |= {"regressors": regressors, "priors": priors, "without": without}
         options |= {"invert": invert, "in_logs": in_logs, "breaks": breaks}
-        super().__init__(specify(prepare(y, exclude), **options))
+        super().__init__(specify(prepare(y, exclude), indicators, **options))

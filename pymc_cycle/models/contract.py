@@ -1,5 +1,7 @@
 """The contract between a model and the rest of the package. docs/code-map.md walks through it."""
 
+import hashlib
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
@@ -37,6 +39,8 @@ class Specification(ABC):
     table: ClassVar[tuple[Parameter, ...]]
     priors_type: ClassVar[Any] = None  # the record in which users set priors, if any
     credit: ClassVar[str] = ""
+    # Whether the posterior has so many parameters, and so few modes, that a ladder is wasted on it.
+    smooth: ClassVar[bool] = False
     anchors: ClassVar[tuple[str, ...]] = ()  # priors of no parameter that follow the data too
 
     data: Observations
@@ -275,6 +279,59 @@ class Specification(ABC):
         if stored := plain["priors"]:
             options["priors"] = cls.priors_type(**{key: from_plain(stored[key]) for key in stored})
         return cls(data=data, regressors=regressors, **options)
+
+    def fingerprint(self) -> str:
+        """A digest of everything that decides the posterior."""
+        sample = str(self.data.index.dtype), str(self.data.index[0]), self.data.values.tolist()
+        parts = sample, self.regressors.to_dict("list"), self.to_plain()
+        return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()
+
+    # 7. The same model on other data, and any series beside the headline.
+
+    @property
+    def observed(self) -> dict[str, pd.Series]:
+        """Each series that the model learns from, the headline first, with NaN where it may not."""
+        return {self.data.name: pd.Series(self.data.values, self.data.index)}
+
+    def with_observed(self, series: Mapping[str, pd.Series]) -> Self:
+        """The same priors and choices with other `observed` values, on the headline's dates."""
+        values = series[self.data.name].rename(self.data.series.name)
+        values = values.mask(self.data.excluded & values.isna(), self.data.series)
+        excluded = self.data.excluded & series[self.data.name].isna().to_numpy()
+        return replace(self, data=Observations(values, excluded))
+
+    def with_indicators(self, indicators: Any) -> Self:
+        """The same priors and choices, with the indicators as a user gives them to an update."""
+        if indicators is not None:
+            raise InputError(
+                "This fit has no indicators, and an update keeps its model. Make a new one with "
+                "pc.TrendCycleModel(y, indicators=...)."
+            )
+        return self
+
+    def known_at(self, date: Any, lags: Mapping[str, int] | None = None) -> Self:
+        """The model that its user would have had at the end of ``date``.
+
+        Each of the `observed` comes out so many ``lags`` months after its period ends; by default
+        none. Scales, choices and default priors are made afresh. Only a model with indicators needs
+        it: any other is made again from its series and its arguments.
+        """
+        raise NotImplementedError
+
+    @property
+    def begun(self) -> int:
+        """The number of periods after the headline's last that some indicator has reached."""
+        return 0
+
+    def by_month(self) -> "Specification":
+        """One with the same parameters, whose dates and paths are monthly."""
+        if self.data.per_year != 12:
+            raise InputError("No series in this model is monthly. Leave out monthly=True.")
+        return self
+
+    def indicator_settings(self) -> pd.DataFrame:
+        """A row for each indicator."""
+        return pd.DataFrame()
 
     def check_data(self) -> None:
         """Refuse a series that cannot determine the parameters."""

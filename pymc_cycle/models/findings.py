@@ -30,6 +30,8 @@ class Finding:
         Whether it could overturn the reading of the cycle, or of all of them if it names none.
     dates : tuple of str
         The dates that it is about, where its caveat does not name them.
+    indicators : tuple of str
+        The indicators that it is about.
     options : tuple
         The arguments that the advice suggests, each with its ``name`` and any ``value``.
     """
@@ -41,6 +43,7 @@ class Finding:
     caveat: str = ""
     grave: bool = False
     dates: tuple[str, ...] = ()
+    indicators: tuple[str, ...] = ()
 
     @property
     def options(self) -> tuple[Option, ...]:

@@ -1,8 +1,9 @@
 """What a model makes of posterior draws: named paths, futures and moments."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -71,6 +72,18 @@ class Process(ABC):
     def extend(self, regressors: np.ndarray, rng: np.random.Generator) -> Paths:
         """The sample and a simulated future in one, with a date for each row of ``regressors``."""
 
+    def expected(self, regressors: np.ndarray) -> Paths:
+        """As `extend`, with every random number at its mean."""
+        return self.extend(regressors, _Means(np.random.PCG64(0)))
+
+    def expected_indicators(self, dates: Mapping[str, pd.Index]) -> dict[str, pd.Series]:
+        """What is expected of any indicators among these names, in the units of their data."""
+        return {}
+
+    def indicator_roles(self) -> dict[str, np.ndarray]:
+        """Their "loading", "lead" and "share", as (draw, indicator)."""
+        return {}
+
     @property
     def filtered(self) -> Paths:
         """The paths given the data up to each date, if the later data change them."""
@@ -112,6 +125,25 @@ class Process(ABC):
     def spectral_density(self, frequencies: np.ndarray) -> np.ndarray:
         """As (draw, frequency); its integral over (-pi, pi) is the variance."""
         raise _lacking("spectrum")
+
+
+class _Means(np.random.Generator):
+    """Gives the mean in place of a draw, for the kinds of draw that futures are made of."""
+
+    def standard_normal(self, size: Any = None, *_: Any, **__: Any) -> Any:
+        return np.zeros(size)
+
+    def standard_t(self, df: Any, size: Any = None) -> Any:
+        return np.zeros(size)
+
+    def normal(self, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
+        return loc + np.zeros(size or np.shape(scale))
+
+    def random(self, size: Any = None, *_: Any, **__: Any) -> Any:
+        return np.full(size, 0.5)
+
+    def permuted(self, x: Any, *, axis: Any = None, out: Any = None) -> Any:
+        return np.broadcast_to(np.mean(x, axis, keepdims=True), np.shape(x)).copy()
 
 
 def _lacking(what: str) -> InputError:

@@ -20,6 +20,7 @@ from pymc_cycle.sampling.evidence import cycle_evidence
 from pymc_cycle.sampling.pointwise import SERIES
 from pymc_cycle.sampling.problem import convergence_of, density_of, posterior_of
 from pymc_cycle.sampling.until_converged import default_budget, sample_tempered
+from pymc_cycle.sampling.walkers import most_sweeps, sample_from_modes
 
 DEFAULT_DRAWS = {"tempered": 1000, "paper": 10_000, "nuts": 1000, "demetropolisz": 10_000}
 _LADDER_DRAWS = 400
@@ -86,8 +87,8 @@ def run_sampler(
                 f"The tempered sampler has no option {sorted(options)}. Remove it. Of pm.sample's "
                 'arguments it takes only idata_kwargs={"log_likelihood": True}.'
             )
-        budget = default_budget(spec.data.n) if max_sweeps is None else max_sweeps
-        work |= {"max_sweeps": whole_number("max_sweeps", budget, 1), "label": label}
+        budget = None if max_sweeps is None else whole_number("max_sweeps", max_sweeps, 1)
+        work |= {"max_sweeps": budget, "label": label}
         groups, sweeps = _tempered(spec, model, work)
     elif max_sweeps is not None:
         instead = " is for the tempered sampler. Set ", Option("draws"), Either(" and tune=")
@@ -131,7 +132,12 @@ def _tempered(
         return posterior, convergence_of(spec, posterior)
 
     density = compiled.density() if compiled else density_of(spec)
-    posterior, stats, sweeps = sample_tempered(density, judge, **work)
+    if spec.smooth and not compiled:
+        work["max_sweeps"] = work["max_sweeps"] or most_sweeps(density)
+        posterior, stats, sweeps = sample_from_modes(density, judge, spec.likely_starts, **work)
+    else:
+        work["max_sweeps"] = work["max_sweeps"] or default_budget(spec.data.n)
+        posterior, stats, sweeps = sample_tempered(density, judge, **work)
     if model is not None:
         posterior = additions.with_deterministics(posterior, model)
     return {"posterior": posterior, "sample_stats": stats}, sweeps
