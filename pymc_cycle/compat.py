@@ -3,7 +3,6 @@
 from importlib.metadata import version
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 ARVIZ_1 = not version("arviz").startswith("0.")
@@ -42,12 +41,3 @@ def _with_draws_as_variables(data: xr.Dataset) -> xr.Dataset:
     """Fits in format 2 kept ``q`` as a coordinate, where ArviZ's ``var_names`` cannot find it."""
     drawn = [name for name, x in data.coords.items() if {"chain", "draw"} <= set(x.dims)]
     return data.reset_coords(drawn).drop_encoding() if drawn else data
-
-
-def hdi(values: np.ndarray, prob: float) -> tuple[float, float]:
-    """The narrowest interval that holds ``prob`` of the values."""
-    import arviz as az  # slow to import
-
-    draws = xr.Dataset({"x": (("chain", "draw"), np.reshape(values, (1, -1)))})
-    low, high = az.hdi(draws, **{"prob" if ARVIZ_1 else "hdi_prob": prob})["x"].to_numpy()
-    return float(low), float(high)

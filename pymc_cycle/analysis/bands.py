@@ -20,9 +20,19 @@ def tails(prob: float) -> tuple[float, float]:
     return (1 - prob) / 2, (1 + prob) / 2
 
 
+def quantiles(values: np.ndarray, levels: Any) -> np.ndarray:
+    """`numpy.quantile` along the last axis. A vectorised sort is quicker than its partitions."""
+    ordered = np.array(values, order="C")
+    ordered.sort()
+    places = np.asarray(levels) * (ordered.shape[-1] - 1)
+    low, high = (ordered[..., end(places).astype(int)] for end in (np.floor, np.ceil))
+    found = np.where(np.isnan(ordered[..., -1:]), np.nan, low + places % 1 * (high - low))
+    return np.moveaxis(found, -1, 0)
+
+
 def bands(draws: np.ndarray, index: pd.Index, prob: float) -> pd.DataFrame:
     """The mean, median and central interval of (draw, date) values."""
-    median, lower, upper = np.quantile(draws, [0.5, *tails(prob)], axis=0)
+    median, lower, upper = quantiles(draws.T, [0.5, *tails(prob)])
     columns = {"mean": draws.mean(axis=0), "median": median, "lower": lower, "upper": upper}
     return pd.DataFrame(columns, index)
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pymc_cycle.analysis.bands import Label, side_by_side
+from pymc_cycle.analysis.bands import Label, quantiles, side_by_side
 from pymc_cycle.analysis.components import by_cycle, from_date_before, require_cycles
 from pymc_cycle.analysis.posterior import Posterior
 
@@ -51,13 +51,13 @@ def clock(posterior: Posterior) -> pd.DataFrame:
 
 def _positions(path: np.ndarray, index: pd.Index) -> pd.DataFrame:
     points = np.stack([np.diff(path).T, path[:, 1:].T], axis=1)  # (date, axis, draw)
-    centre = np.median(points, axis=2)
+    (centre,) = quantiles(points, [0.5])
     about_mean = points - points.mean(axis=2, keepdims=True)
     covariance = about_mean @ about_mean.swapaxes(1, 2) / len(path)
     offset = points - centre[..., None]
     squared = (offset * (np.linalg.pinv(covariance, hermitian=True) @ offset)).sum(axis=1)
     # Empirical radii hold their share of the draws even where the cloud is not Normal.
-    radii = np.sqrt(np.percentile(squared.clip(0), ELLIPSES, axis=1))
+    radii = np.sqrt(quantiles(squared.clip(0), np.divide(ELLIPSES, 100)))
     columns = {
         "change": centre[:, 0],
         "value": centre[:, 1],

@@ -47,6 +47,8 @@ def _alternate(marks: np.ndarray, paths: np.ndarray) -> None:
     draw, date = np.nonzero(marks)
     kinds = marks[draw, date]
     run = np.cumsum((np.diff(draw, prepend=-1) != 0) | (np.diff(kinds, prepend=0) != 0))
+    contested = np.bincount(run)[run] > 1
+    draw, date, kinds, run = (x[contested] for x in (draw, date, kinds, run))
     most_extreme_first = np.lexsort((-kinds * paths[draw, date], run))
     lesser = most_extreme_first[np.diff(run, prepend=0) == 0]
     marks[draw[lesser], date[lesser]] = 0
@@ -57,7 +59,7 @@ def _drop_passed(marks: np.ndarray, paths: np.ndarray) -> None:
     if not len(turns):
         return
     # Each turn's span runs to the next turn, or to the end of its draw.
-    starts = np.union1d(turns, np.arange(len(marks)) * marks.shape[1])
+    starts = np.flatnonzero((marks != 0) | (np.arange(marks.shape[1]) == 0))
     highest = np.maximum.reduceat(paths.ravel(), starts)[np.searchsorted(starts, turns)]
     passed = (marks.flat[turns] == PEAK) & (highest > paths.flat[turns])
     follows = np.r_[False, passed[:-1] & (np.diff(turns // marks.shape[1]) == 0)]

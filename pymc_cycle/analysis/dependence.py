@@ -16,29 +16,31 @@ _FREQUENCIES = 300
 
 def sample_acf(values: np.ndarray, lags: int) -> np.ndarray:
     """Autocorrelations at lags 0..lags; pairs with a gap count as zero."""
-    from statsmodels.tsa.stattools import acovf  # slow to import
-
-    covariance = acovf(values, missing="conservative")[: lags + 1]
+    centred = np.nan_to_num(values - np.nanmean(values))
+    covariance = np.correlate(centred, centred, "full")[len(values) - 1 :][: lags + 1]
     return covariance / covariance[0]
 
 
 def ljung_box(values: np.ndarray, lags: int) -> float:
     """The p-value against white noise, over lags 1..lags."""
-    from statsmodels.tsa.stattools import q_stat
-
-    return float(q_stat(sample_acf(values, lags)[1:], np.isfinite(values).sum())[1][-1])
+    n, acf = np.isfinite(values).sum(), sample_acf(values, lags)[1:]
+    statistic = n * (n + 2) * np.sum(acf**2 / (n - np.arange(1, len(acf) + 1)))
+    return float(scipy.special.chdtrc(len(acf), statistic))
 
 
 def correlogram(values: np.ndarray, lags: int) -> pd.DataFrame:
     """The ``sample`` ACF, and the ``noise`` level that white noise stays within at 95%."""
-    noise = scipy.stats.norm.isf(0.025) / np.sqrt(np.isfinite(values).sum())
+    noise = scipy.special.ndtri(0.975) / np.sqrt(np.isfinite(values).sum())
     return pd.DataFrame({"sample": sample_acf(values, lags), "noise": noise}).rename_axis("lag")
 
 
 def normal_quantiles(values: np.ndarray) -> pd.Series:
     """The sorted values, indexed by where a standard Normal would put them."""
-    expected, ordered = scipy.stats.probplot(values[np.isfinite(values)], fit=False)
-    return pd.Series(ordered, expected)
+    ordered = np.sort(values[np.isfinite(values)])
+    # The medians of the order statistics, after Filliben (1975).
+    levels = (np.arange(len(ordered)) + 0.6825) / (len(ordered) + 0.365)
+    levels[[-1, 0]] = 0.5 ** (1 / len(ordered)), 1 - 0.5 ** (1 / len(ordered))
+    return pd.Series(ordered, scipy.special.ndtri(levels))
 
 
 def default_lags(data: Observations) -> int:

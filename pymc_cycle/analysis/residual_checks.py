@@ -63,7 +63,7 @@ def outlier_positions(residuals: np.ndarray) -> list[int]:
     for m in range(observed, observed - observed // 10, -1):
         distance = np.abs(rest - np.nanmean(rest))
         removed.append(int(np.nanargmax(distance)))
-        t = scipy.stats.t.isf(SIGNIFICANCE / (2 * m), m - 2)
+        t = -scipy.special.stdtrit(m - 2, SIGNIFICANCE / (2 * m))
         critical = (m - 1) * t / np.sqrt(m * (m - 2 + t**2))
         if distance[removed[-1]] > critical * np.nanstd(rest, ddof=1):
             count = len(removed)

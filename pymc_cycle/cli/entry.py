@@ -1,8 +1,11 @@
 """The ``pymc-cycle`` command. Nothing heavy is imported until the arguments are understood."""
 
+import atexit
+import gc
 import importlib
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from pymc_cycle.advice import for_commands, message_of
 from pymc_cycle.cli import console
@@ -29,7 +32,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         args = parser().parse_args(argv)
     except SystemExit as stop:
         return int(stop.code or 0)
-    with console.plain_warnings(), console.watching_for_ctrl_c() as interrupted:
+    with (
+        _collecting_seldom(),
+        console.plain_warnings(),
+        console.watching_for_ctrl_c() as interrupted,
+    ):
         try:
             return int(importlib.import_module(f"pymc_cycle.cli.{args.command}").run(args))
         except (Exception, KeyboardInterrupt) as error:
@@ -41,6 +48,19 @@ def main(argv: Sequence[str] | None = None) -> int:
                 raise
             console.tell(f"Error: {_explain(error)}")
             return int(Exit.ERROR)
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """The libraries make a million lasting objects, which Python would search again and again."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000, *usual[1:])
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _explain(error: BaseException) -> str:

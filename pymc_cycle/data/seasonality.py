@@ -43,4 +43,4 @@ def seasonal_p_value(observations: Observations) -> float:
     between = count * (ranks.mean(axis=0) ** 2).sum()
     within = max((ranks**2).sum() - between, 1e-12)
     ratio = (count - 1) * between / within
-    return float(scipy.stats.f.sf(ratio, seasons - 1, (count - 1) * (seasons - 1)))
+    return float(scipy.special.fdtrc(seasons - 1, (count - 1) * (seasons - 1), ratio))

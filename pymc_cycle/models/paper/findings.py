@@ -24,11 +24,9 @@ def gain_limit_option(limit: float | str) -> Option:
 def check_cycles(spec: Any, x: Parameters, mu: np.ndarray, steps: Steps) -> Iterator[Finding]:
     yield from _phase_speed(spec, x, steps)
     for j, band in enumerate(spec.priors.lam):
-        prior = scipy.stats.beta(band.alpha, band.beta, band.lower, band.upper - band.lower)
-        place, slow = (
-            prior.sf(x.lam[:, j]),
-            Phrase(", or let ", TREND, " take up the slow movement"),
-        )
+        share = (band.upper - x.lam[:, j]) / (band.upper - band.lower)
+        place = scipy.special.betainc(band.beta, band.alpha, share.clip(0, 1))
+        slow = Phrase(", or let ", TREND, " take up the slow movement")
         # The frequency of a cycle that is not there says nothing about its band.
         yield from list(_weak_cycle(spec, x, steps, j)) or band_edge(
             spec.data, j + 1, spec.periods[j], place, slow
@@ -76,7 +74,7 @@ def _weak_cycle(spec: Any, x: Parameters, steps: Steps, j: int) -> Iterator[Find
     # A sine fitted to noise explains a chi-square(2) at each independent frequency of the band.
     frequencies = max(spec.data.n * (band.upper - band.lower) / (2 * np.pi), 1)
     explained = np.median((path**2).sum(axis=1) * x.omega)
-    if explained < scipy.stats.chi2.isf(SIGNIFICANCE / frequencies, 2):
+    if explained < scipy.special.chdtri(2, SIGNIFICANCE / frequencies):
         reason = "it is no larger than a wave fitted to noise could be"
     elif path.var(axis=0).sum() > (path.mean(axis=0) ** 2).sum():
         reason = "the uncertainty of its path is larger than the path itself"

@@ -76,8 +76,10 @@ def check_cycles(spec: Any, x: Parameters, paths: Paths, sampled: xr.Dataset) ->
             )
         # Where damping sets the distance between peaks, the band has little say in it.
         elif np.median(x.lam[:, j] / -np.log(x.rho[:, j])) > 1:
-            prior = scipy.stats.beta(band.alpha, band.beta, band.lower, band.upper - band.lower)
-            place = prior.cdf(np.log(spec.constants.turn / x.lam[:, j]))
+            share = (np.log(spec.constants.turn / x.lam[:, j]) - band.lower) / (
+                band.upper - band.lower
+            )
+            place = scipy.special.betainc(band.alpha, band.beta, share.clip(0, 1))
             yield from band_edge(spec.data, j + 1, spec.periods[j], place)
 
 
