@@ -15,7 +15,9 @@ from pymc_cycle.sampling.problem import density_of, prior_draws
 from pymc_cycle.sampling.target import Density
 
 PRIOR_DRAWS = 4000
-_SWEEPS = 1000
+_DRAWS = 500
+# With a larger error than this the walkers have not mixed, and the estimate is too high as well.
+_SETTLED = 0.2
 
 
 class Estimate(NamedTuple):
@@ -44,13 +46,16 @@ def stepping_stones(stats: xr.Dataset) -> Estimate:
     return Estimate(float(series.mean()), float(np.maximum(error_of_mean(series), between)))
 
 
-def ladder_of(density: Density, seed: int, cores: int = 1, sweeps: int = _SWEEPS) -> Estimate:
-    """The kernel's log evidence, from a run that is short as it need not settle every parameter."""
+def ladder_of(density: Density, seed: int, cores: int = 1) -> Estimate:
+    """The kernel's log evidence, from runs that double until it has settled."""
+    draws = xr.Dataset(coords={"chain": range(MIN_CHAINS), "draw": range(_DRAWS)})
     with ThreadPoolExecutor(cores) as pool:
         group = ChainGroup(density, MIN_CHAINS, seed, pool, lambda **_: None)
-        group.sample("", sweeps // 2, 2, tuning=sweeps)
-    draws = xr.Dataset(coords={"chain": range(MIN_CHAINS), "draw": range(sweeps // 2)})
-    return stepping_stones(group.statistics(draws))
+        for spacing in 2 ** np.arange(1, 8):  # each run tunes the next
+            group.sample("", _DRAWS, int(spacing), tuning=2 * _DRAWS if spacing == 2 else 0)
+            if not (found := stepping_stones(group.statistics(draws))).error > _SETTLED:
+                break
+    return found
 
 
 def cycle_evidence(
@@ -63,7 +68,8 @@ def cycle_evidence(
     if (plain := spec.without_cycles()) is None:
         return {}
     other = ladder_of(density_of(plain), seed + 1, cores)
-    own = ladder_of(density_of(spec), seed, cores) if stats is None else stepping_stones(stats)
+    if stats is None or not (own := stepping_stones(stats)).error <= 2 * _SETTLED:
+        own = ladder_of(density_of(spec), seed, cores)
     return {
         CYCLE_EVIDENCE: own.value - other.value,
         CYCLE_EVIDENCE_ERROR: math.hypot(own.error, other.error),

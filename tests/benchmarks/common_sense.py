@@ -47,7 +47,8 @@ def samples(y):
     for count in range(ENDS - len(ends), ENDS + 1):
         spread = np.linspace(data.n - 1, min(12 * data.year, data.n // 2), count).astype(int)
         if len(chosen := sorted(ends | set(data.index[spread]))) >= ENDS:
-            return [data.series.loc[:end].iloc[-LONGEST[data.per_year] :] for end in chosen]
+            break
+    return [data.series.loc[:end].iloc[-LONGEST[data.per_year] :] for end in chosen]
 
 
 def checked(y, turn):
