@@ -18,7 +18,7 @@ _YEAR = re.compile(r"^\D*\d{4}")
 _NUMBERS = re.compile(r"(?:fy ?)?([12]\d{3}) ?([-/.,]?) ?(\d*)", re.ASCII)
 _DAY_NUMBER = re.compile(r"(\d{3,5})(?:[.,]\d+)?", re.ASCII)
 _DAY_ZERO = datetime.date(1899, 12, 30)
-_STEPS = {"Y": (12,), "H": (6,), "Q": (3,), "M": (1, 3, 6, 12), "D": (1, 3, 6, 12)}
+_STEPS = {"Y": (12,), "H": (6,), "Q": (3,), "M": (1, 3, 6, 12), "D": (1, 3, 6, 12), "W": (1,)}
 # The share of the cells that a reading must explain, and of its steps that must be regular.
 _ENOUGH = 0.6
 
@@ -28,7 +28,7 @@ def read_dates(cells: Sequence[str], heading: str = "") -> dict[int, Stamp]:
     distinct = set(cells) - {""}
     known = {cell: stamp for cell in distinct if (stamp := parse_date(cell))}
     known |= _best_reading(distinct, known, heading)
-    known = in_own_zone(known)
+    known = in_own_zone(known | _unformatted(distinct - known.keys(), known))
     if says(heading, "fiscal"):
         years = {c: s for c, s in known.items() if s.kind == "Y" and s.note is Note.NONE}
         known |= {cell: year._replace(note=Note.FISCAL) for cell, year in years.items()}
@@ -44,7 +44,10 @@ def read_dates(cells: Sequence[str], heading: str = "") -> dict[int, Stamp]:
 def regularity(stamps: Iterable[Stamp]) -> float:
     """The share of steps that are one period, or 0 if the dates keep to no calendar."""
     stamps = list(stamps)
-    kind = min((s.kind for s in stamps), key="D?WMQHY".index, default="?")
+    if any(s.kind == "?" for s in stamps):
+        ways = ([s._replace(kind="D", month=s[part]) for s in stamps] for part in (2, 3))
+        return max((regularity(w) for w in ways if all(s.month <= 12 for s in w)), default=0.0)
+    kind = min((s.kind for s in stamps), key="DWMQHY".index, default="?")
     months = sorted({12 * s.year + s.month for s in stamps if s.kind == kind})
     steps = Counter(later - earlier for earlier, later in pairwise(months))
     step = min(steps, default=0)
@@ -53,8 +56,15 @@ def regularity(stamps: Iterable[Stamp]) -> float:
     return steps[step] / steps.total()
 
 
+def may_be_date(text: str) -> bool:
+    """Whether a cell is a date by itself, or could be one among others."""
+    short = len(text) < 24 and _YEAR.search(text)
+    return bool(parse_date(text) or (short and _NUMBERS.fullmatch(undressed(text))))
+
+
 def _best_reading(cells: set[str], known: dict[str, Stamp], heading: str) -> dict[str, Stamp]:
-    short = (cell for cell in cells if len(cell) < 24 and _YEAR.search(cell))
+    days = {cell for cell, stamp in known.items() if stamp.kind in "D?"}
+    short = (cell for cell in cells - days if len(cell) < 24 and _YEAR.search(cell))
     numbers = {
         c: m for c in short if (m := _NUMBERS.fullmatch(undressed(c))) and int(m[1]) in YEARS
     }
@@ -164,6 +174,15 @@ def _day_numbers(cells: set[str], heading: str) -> dict[str, Stamp]:
         return {} if all(1 <= n % 10 <= 4 for n in ordered) else stamps
     steady = max(min(s.day, 28) for s in stamps.values()) - min(d.day for d in days.values()) <= 6
     return stamps if regular and steady else {}
+
+
+def _unformatted(cells: set[str], known: dict[str, Stamp]) -> dict[str, Stamp]:
+    """Dates that have lost their format, and show as day numbers of the same years."""
+    years = [stamp.year for stamp in known.values() if stamp.kind in "D?M"]
+    numbers = (match for cell in cells if len(years) > 1 and (match := _DAY_NUMBER.fullmatch(cell)))
+    days = {match[0]: _DAY_ZERO + datetime.timedelta(int(match[1])) for match in numbers}
+    near = range(min(years, default=0) - 1, max(years, default=0) + 2)
+    return {c: Stamp("D", d.year, d.month, d.day) for c, d in days.items() if d.year in near}
 
 
 def _early_years(cells: Sequence[str], stamps: dict[int, Stamp]) -> dict[int, Stamp]:

@@ -40,7 +40,7 @@ class Stamp(NamedTuple):
 
 
 class Part(NamedTuple):
-    """A month ("M"), a quarter ("Q") or twelve months ("Y") of some year, by its first month."""
+    """A month ("M"), quarter ("Q"), half ("H") or the whole ("Y") of a year, by its first month."""
 
     kind: str
     month: int
@@ -82,7 +82,7 @@ _PATTERNS = [
         ("D", f"{_DAY}{_SEP}{_NAME}{_SEP}{_ANY_YEAR}{_TIME}"),
         ("D", f"{_NAME}{_SEP}{_DAY}[-/, ]{{1,2}}{_ANY_YEAR}{_TIME}"),
         ("D", f"{_YEAR}{_SEP}{_NAME}{_SEP}{_DAY}{_TIME}"),
-        ("H", f"{_YEAR}{_SEP}(?:[hsb]|hj0)(?P<h>[12])"),
+        ("H", f"{_YEAR}{_SEP}(?:b|hj0)(?P<h>[12])"),
         ("W", rf"{_YEAR}{_SEP}w(?P<w>\d\d?)"),
     ]
 ]
@@ -93,6 +93,14 @@ _QUARTERS = (
     re.compile(rf"[第제]? ?{_QUARTER}(?P<word>[^\W\d_]+)"),
     re.compile(r"[第제]? ?(?P<n>[1-4]|iv|i{1,3})(?P<word>[^\W\d_]+)"),
 )
+_HALF = r"(?:h|s|hy|hj|half(?:[- ]?year)?|sem(?:est(?:er|re))?|halbjahr|halfjaar|halvar|polrocze)"
+_HALVES = [
+    re.compile(rf"{_HALF}{_SEP}{n}|{n}{_SEP}{_HALF}|{east}半[年期]|{east}期")
+    for n, east in (
+        ("(?:1(?:st|er|[oe])?|i|first)", "上"),
+        ("(?:2(?:nd|eme|[oe])?|ii|second)", "下"),
+    )
+]
 # Most cells are values, and this turns them away quickly.
 _VALUE = re.compile(r"-[\d.,]+|\d{1,3}[.,](?:\d{1,3}|\d{5,})")
 _FOOTNOTE = re.compile(r"(?: ?\*+| ?\([a-z0-9]\)| ?\[[a-z0-9]\]| [a-z0-9]\)| [pre])$")
@@ -119,7 +127,7 @@ def parse_part(text: str) -> Part | None:
         if 2 <= len(text) <= 28 and not _VALUE.fullmatch(text)
         else None
     )
-    return part if part and part.kind != "Y" else None
+    return part if part and part.kind in "MQ" else None
 
 
 def numbered_part(text: str, kind: str) -> Part | None:
@@ -135,18 +143,25 @@ def numbered_part(text: str, kind: str) -> Part | None:
 @lru_cache(maxsize=1 << 12)
 def _parse_part(text: str) -> Part | None:
     text = text.rstrip(".")
+    if text.startswith("."):  # Such as .T1, the name of a field.
+        return None
     if match := re.fullmatch(r"([1-4])/4", text):
         return Part("Q", 3 * int(match[1]) - 2)
     if match := re.fullmatch(r"([^-~]+?)(?: ?[-~] ?| to )([^-~]+)", text):
         first, last = (_month(end.strip(), bare=True) for end in match.groups())
         if first and last and first % 3 == 1 and last == first + 2:
             return Part("Q", first)
+        if (first, last) in ((1, 6), (7, 12)) and first and any(map(str.isalpha, text)):
+            return Part("H", first)
         if first and last and (last - first) % 12 == 11:
             return Part("Y", first)
     if not any(map(str.isalpha, text)):
         return None
     if month := _month(text):
         return Part("M", month)
+    for month, pattern in zip((1, 7), _HALVES, strict=True):
+        if pattern.fullmatch(text):
+            return Part("H", month)
     quarter = quarter_named(text)
     for pattern in _QUARTERS:
         if (match := pattern.fullmatch(text)) and match["word"] in quarter_words():
@@ -203,6 +218,8 @@ def _stamp(kind: str, match: re.Match[str]) -> Stamp | None:
 
 def _takes_short_year(part: Part, match: re.Match[str]) -> bool:
     """Jan-20 and 20Q1 are dates, but 20-Jan may be a day, and K120 or 27年1月 anything."""
+    if part.kind == "H":
+        return bool(re.fullmatch(r"[12]h.?\d\d|h[12]\W\d\d|\d\d.?h[12]", match[0]))
     if part.kind == "Q":
         coded = re.fullmatch(r"[^q]\d{3}", match[0])
         return not coded and "年" not in match[0] and any(map(str.isalpha, match["part"]))

@@ -3,14 +3,11 @@
 import contextlib
 import datetime
 import hashlib
-import http.client
 import json
 import os
 import re
 import time
-import urllib.error
 import urllib.parse
-import urllib.request
 import warnings
 from pathlib import Path
 
@@ -19,9 +16,10 @@ import pandas as pd
 import platformdirs
 
 from pymc_cycle.atomic import replacing
+from pymc_cycle.data.calendar import Dates
 from pymc_cycle.data.dates import parse_date
+from pymc_cycle.data.download import DownloadError, download
 from pymc_cycle.data.frequency import fill_gaps
-from pymc_cycle.data.settling import to_periods
 from pymc_cycle.errors import CycleWarning, InputError
 
 BASE_URL = "https://ec.europa.eu/eurostat/api/dissemination"
@@ -100,35 +98,23 @@ def eurostat_gdp(
 
 
 def _download(url: str, timeout: float, country: str) -> bytes:
-    deadline, body = time.monotonic() + timeout, b""
     try:
-        with urllib.request.urlopen(url, timeout=timeout) as response:
-            # The socket's time-out alone would let a trickling answer run for ever.
-            while len(body) <= _MAX_BYTES and (chunk := response.read1(1 << 16)):
-                body += chunk
-                if time.monotonic() > deadline:
-                    raise TimeoutError
-    except urllib.error.HTTPError as error:
-        raise _refused(error, country) from error
-    except (OSError, http.client.HTTPException) as error:
-        reason = getattr(error, "reason", error)
-        cause = f"no answer in {timeout:g} s" if isinstance(reason, TimeoutError) else reason
+        return download(url, timeout, _MAX_BYTES)
+    except DownloadError as error:
+        if error.status:
+            raise _refused(error.status, error.said, country) from error
         raise InputError(
-            f"Eurostat cannot be reached ({cause}). If you are offline, use datasets.us_gdp(), "
+            f"Eurostat cannot be reached ({error}). If you are offline, use datasets.us_gdp(), "
             "or download namq_10_gdp elsewhere and open it with read_series."
         ) from error
-    return body
 
 
-def _refused(error: urllib.error.HTTPError, country: str) -> InputError:
+def _refused(status: int, said: str, country: str) -> InputError:
     """Pass on Eurostat's own words, and blame the country only if they do."""
-    said = ""
-    with error, contextlib.suppress(OSError, http.client.HTTPException):
-        said = error.read1(1 << 14).decode(errors="replace")
     labels = re.findall(r'"(?:label|message)"\s*:\s*"((?:[^"\\]|\\.)*)"', said)
     said = " ".join((" ".join(labels) or re.sub(r"<[^>]*>|[{}]", " ", said)).split())[:300]
-    answer = f"Eurostat answered with HTTP {error.code}" + (f": {said!r}." if said else ".")
-    if error.code not in (400, 404):
+    answer = f"Eurostat answered with HTTP {status}" + (f": {said!r}." if said else ".")
+    if status not in (400, 404):
         return InputError(f"{answer} Try again later.")
     if re.search(rf"(?i:\bgeo\b)|\b{country}\b", said):
         return InputError(f"{answer} {_unknown(country)}")
@@ -165,7 +151,8 @@ def _parse(body: bytes, country: str) -> pd.Series:
         ) from error
     if np.isnan(numbers).all():
         raise _unknown(country)
-    return fill_gaps(pd.Series(numbers, to_periods(stamps), name=f"{country} real GDP growth"))
+    index = Dates.of(stamps).as_index()
+    return fill_gaps(pd.Series(numbers, index, name=f"{country} real GDP growth"))
 
 
 def _store(copy: Path, body: bytes) -> None:

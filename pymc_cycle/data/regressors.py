@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pymc_cycle.data.coerce import Rows
-from pymc_cycle.data.frames import as_pandas, by_date, stamps_in
-from pymc_cycle.data.series import Observations
-from pymc_cycle.data.settling import settle_dates
+from pymc_cycle.data.calendar import settle
+from pymc_cycle.data.frames import as_pandas, by_date
+from pymc_cycle.data.labels import stamps_in
+from pymc_cycle.data.series import Observations, Rows
 from pymc_cycle.data.spans import period_of
 from pymc_cycle.data.words import says
 from pymc_cycle.errors import CycleWarning, InputError
@@ -67,7 +67,7 @@ def _dates(labels: pd.Index, data: Observations) -> pd.Index | None:
             return None
         if labels.dtype.kind in "iuf" and stamps[0].kind == "Y" and data.per_year > 1:
             return None
-        periods = (period_of(calendar, stamp) for stamp in settle_dates(stamps))
+        periods = (period_of(calendar, stamp) for stamp in settle(stamps))
         dates = pd.PeriodIndex([period.asfreq(calendar.freq) for period in periods])
     if dates.has_duplicates:
         raise InputError(

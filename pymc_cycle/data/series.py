@@ -1,18 +1,33 @@
-"""One validated series: what every model is built on."""
+"""One validated series: what every model is built on.
+
+`frames` takes the values out of their container, `labels` dates them, and they are checked here.
+"""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pymc_cycle.data.coerce import Rows, series_and_rows
 from pymc_cycle.data.dates import YEARS
-from pymc_cycle.data.frequency import periods_per_year
+from pymc_cycle.data.frames import as_floats
+from pymc_cycle.data.frequency import check_length, fill_gaps, periods_per_year
+from pymc_cycle.data.labels import as_index
 from pymc_cycle.data.spans import bounds, covered
 from pymc_cycle.errors import InputError
 
 MIN_OBSERVATIONS = 12
+
+
+class Rows(NamedTuple):
+    """The user's rows, in the user's order, so that other columns of theirs can follow.
+
+    ``dates`` are where each row went in the regular index. ``labels`` are the pandas index that
+    they came with, or None.
+    """
+
+    dates: pd.Index
+    labels: pd.Index | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +140,7 @@ def prepare(y: Any, exclude: Any = None) -> Observations:
             return y
         observations = Observations(y.series, y.excluded | covered(y.index, exclude), y.rows)
     else:
-        series, rows = series_and_rows(y)
+        series, rows = _regular(y)
         observations = Observations(series, covered(series.index, exclude), rows)
     values = observations.values
     usable = values[~np.isnan(values)]
@@ -141,3 +156,31 @@ def prepare(y: Any, exclude: Any = None) -> Observations:
             "the right column."
         )
     return observations
+
+
+def regular_series(y: Any) -> pd.Series:
+    """Floats on a gap-free PeriodIndex or RangeIndex, sorted, without empty ends."""
+    return _regular(y)[0]
+
+
+def _regular(y: Any) -> tuple[pd.Series, Rows]:
+    """The regular series, and the rows that it was made from."""
+    series = as_floats(y)
+    name = None if series.name is None else str(series.name)
+    values = series.to_numpy()
+    if np.isnan(values).all():
+        raise InputError("The series has no values. Check the column and the dates you chose.")
+    index = as_index(series.index)
+    if index.has_duplicates:
+        raise InputError(
+            f"The index has duplicate dates, such as {index[index.duplicated()][0]}. Keep one "
+            "value for each. If the rows are of several series, pass one of them."
+        )
+    series = pd.Series(values, index, name=name)
+    rows = Rows(dates=index, labels=y.index if isinstance(y, pd.Series | pd.DataFrame) else None)
+    if isinstance(index, pd.PeriodIndex):
+        return fill_gaps(series), rows
+    known = series.dropna()
+    first, last = int(known.index.min()), int(known.index.max())
+    check_length(last - first + 1)
+    return known.reindex(pd.RangeIndex(first, last + 1)), rows

@@ -19,12 +19,22 @@ _WHOLE = {
     "|okres|zeit|zeitraum|dates|tid|дата|период|时间|日期|日付|時点|시점|날짜",
     "fiscal": _FISCAL,
     "value": "(?:obs |observation )?value|wartosc|wert|valeur|valore?|waarde|hodnota",
+    "field": r"px \w+|last(?: price)?|close|actual(?: release)?",  # A vendor's word for the values.
     "counter": r"|unnamed: 0|#|no\.?|nr\.?|l\.?p\.?|id|row|rownames",
     "title": "title|libelle|titel|series name",
+    "mean": r"(?:annual |yearly )?(?:averages?|avg\.?|means?)|(?:jahres)?durchschnitt|moyenne",
+    "sum": "(?:annual |yearly )?(?:totals?|sum)|annual|year|jahr|annee|rok|razem|ogolem|insgesamt",
+    # A line that divides one table, and names no series.
+    "section": r"(?:annual|yearly|quarterly|monthly|years|quarters|months|actuals?|forecasts?"
+    r"|projections?|estimates?|provisional|preliminary|averages?)(?: data| averages?)?"
+    r"|.*\b(?:continued|contd?|cont'd)\b.*|page \d.*",
+    "remark": r"(?:sources?|notes?|quelle|zrodlo|fuente|fonte)\b.*|\*.*",
 }
 _WITHIN = {
     "attribute": r"flag[as]?|status|(?:foot)?notes?|comments?|^codes$|conf|decimals|unit mult\w*",
     "release": r"updated?|released?|publi\w+|vintage|realtime|revis\w+|extracted|downloaded",
+    "span": r"start\w*|begin\w*|first|since|from|end|last|latest|until|t[1n]",
+    "statistic": r"min\w*|max\w*|median|st\w* ?dev\w*|sd|count|obs\w*|change|growth|high|low",
     "country": _COUNTRY,
     "region": _REGION,
     "dimension": f"{_COUNTRY}|{_REGION}|{_MEASURE}",

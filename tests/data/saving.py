@@ -12,10 +12,12 @@ import xlwt
 _ODF = "urn:oasis:names:tc:opendocument:xmlns"
 
 
-def xlsx(rows):
+def xlsx(*sheets):
     book, file = openpyxl.Workbook(), io.BytesIO()
-    for row in rows:
-        book.active.append(row)
+    for k, rows in enumerate(sheets):
+        sheet = book.create_sheet() if k else book.active
+        for row in rows:
+            sheet.append(row)
     book.save(file)
     return file.getvalue()
 

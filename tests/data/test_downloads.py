@@ -39,11 +39,35 @@ def test_columns(layouts, name, options, column, freq):
     assert y.name == raw.columns[column]
 
 
+@pytest.mark.filterwarnings("ignore:.*(repeats|mostly gaps)")
 def test_plain_files(shared):
     for path in (shared / "data").glob("*.csv"):
-        raw, table = pd.read_csv(path, index_col=0), read_table(path)
+        raw = pd.read_csv(path, index_col=0)
+        if not raw.index.is_unique:  # A long table.
+            continue
+        table = read_table(path)
         assert table.index.astype(str).tolist() == raw.index.tolist()
         np.testing.assert_allclose(table, raw)
+
+
+def test_fred_has_a_block_for_each_frequency(layouts):
+    path = layouts / "fredgraph_block_per_frequency.xls"
+    raw, table = pd.read_excel(path, skiprows=12, engine="calamine"), read_table(path)
+    assert list(table) == list(raw.columns[1::3])
+    titles = "Compensation of Employees", "Total wages and salaries", "Gross Domestic Product"
+    for j, title, freq in zip((0, 3, 6), titles, "MYQ", strict=True):
+        block = raw.iloc[:, j : j + 2].dropna()
+        check(table[block.columns[1]], block.iloc[:, 0], block.iloc[:, 1], freq)
+        assert read_series(path, title).equals(table[block.columns[1]])
+
+
+def test_the_new_york_fed_has_quarters_in_every_third_row(layouts):
+    path = layouts / "nyfed_nowcast_mixed_frequency.xls"
+    raw, table = pd.read_excel(path, index_col=0, engine="calamine"), read_table(path)
+    assert list(table) == list(raw)
+    for name, column in raw.items():
+        known = column.dropna()
+        check(table[name], known.index, known, "Q" if name in raw.columns[-3:] else "M")
 
 
 def test_growth_agrees_with_the_published_rates(shared, layouts):

@@ -8,19 +8,18 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pymc_cycle.data.reading import read_series
+from pymc_cycle.data.reading import list_series, read_series, read_table
 from pymc_cycle.data.series import prepare
 from pymc_cycle.errors import InputError
 
 INPUTS = Path(__file__).with_name("inputs")
 EXPECTED = json.loads((INPUTS / "expected.json").read_text(encoding="utf-8"))
-GUESSED = {"fiscal_months_across.csv": "fiscal"}
 
 
 def check(series, expected):
     dates = pd.period_range(expected["first"], expected["last"], freq=expected["frequency"])
     assert series.index.equals(dates)
-    np.testing.assert_array_equal(series, expected["values"])
+    np.testing.assert_allclose(series, expected["values"], rtol=1e-14)
     assert series.name == expected.get("name", series.name)
 
 
@@ -33,8 +32,30 @@ def test_each_kind_of_file(name):
         return
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        check(read_series(INPUTS / name, **expected["kwargs"]), expected)
-    assert [GUESSED[name] in str(w.message) for w in caught] == [True] * (name in GUESSED)
+        if "table" in expected:
+            series = read_table(INPUTS / name)[expected["table"]]
+        else:
+            series = read_series(INPUTS / name, **expected["kwargs"])
+    assert [expected.get("warns", "?") in str(w.message) for w in caught] == [True] * (
+        "warns" in expected
+    )
+    if "remedy" in expected:  # The advice can be followed, and ends the warning.
+        options = caught[0].message.args[0].options
+        assert {option.name: option.value for option in options} == expected["remedy"]
+        series = read_series(INPUTS / name, **expected["kwargs"] | expected["remedy"])
+    if "values" in expected:
+        check(series, expected)
+
+
+@pytest.mark.filterwarnings("ignore::pymc_cycle.errors.CycleWarning")
+@pytest.mark.parametrize(
+    "name", [name for name in EXPECTED if name not in ("half_years.csv", "dates_in_column_201.csv")]
+)
+def test_the_list_agrees_with_what_its_words_select(name):
+    for label, row in list_series(INPUTS / name).iterrows():
+        y = read_series(INPUTS / name, row["select"])
+        assert (y.name, y.index[0], y.index[-1]) == (label, row["first"], row["last"])
+        assert (y.count(), y.iloc[-1]) == (row["count"], row["last_value"])
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from pymc_cycle.data.reading import read_series
 from pymc_cycle.errors import CycleWarning, InputError
 from tests.data import saving
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(was read as a value|day numbers)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(was read as a value|day numbers|number 5 at)")
 
 DAYS = [
     lambda p: [p.start_time.strftime("%Y-%m-%d")],

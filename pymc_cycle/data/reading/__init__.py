@@ -1,11 +1,16 @@
-"""Read series from files as statistics offices publish them.
+"""Read series from files as statistics offices and data vendors publish them.
 
-The steps, in order: ``files`` (with ``text``, ``workbook`` and ``native``) gives grids of cells;
-``layout`` finds the dates and turns each grid so that they run down; ``timeline`` dates each row;
-``columns`` lists the series; ``choice`` picks among them; ``assemble`` (with ``numbers`` and
-``resampling``) builds a Series. ``read`` runs them all, or ``by_hand`` in place of the middle four.
+Each step is taken once, and `read` runs them in order:
+
+1. Cells. `files` opens a path or an address, and `text` or `native` gives a `grid` for each sheet.
+2. Blocks. `axes` finds the lines of dates, and `blocks` cuts a sheet into tables that each have one.
+3. Dates and names. `timeline` dates a block's rows, and `columns` lists its series, with `groups`
+   and `headings`. `catalogue` gathers those of all blocks, and `choice` picks among them.
+4. One series. `assemble` puts its `values` on their periods, and `doubts` looks them over.
+
+`by_hand` stands in for steps 2 and 3 when the user dates a column.
 """
 
-from pymc_cycle.data.reading.read import read_series, read_table
+from pymc_cycle.data.reading.read import list_series, read_series, read_table
 
-__all__ = ["read_series", "read_table"]
+__all__ = ["list_series", "read_series", "read_table"]

@@ -1,153 +1,144 @@
-"""Build one regular Series from the cells of a candidate."""
+"""From the cells of a candidate to one checked series: dates, values, frequency, doubts."""
 
-import warnings
-from collections import Counter
-from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from pymc_cycle.advice import Option, Phrase
-from pymc_cycle.data.dates import Note, Stamp
-from pymc_cycle.data.frequency import (
-    MONTHS_IN,
-    fill_gaps,
-    frequency_of,
-    month_numbers,
-    periods_of,
-    spacing_error,
-)
+from pymc_cycle.data.calendar import Dates
+from pymc_cycle.data.frequency import MONTHS_IN, fill_gaps, periods_of
 from pymc_cycle.data.reading.columns import Candidate
-from pymc_cycle.data.reading.options import FREQUENCIES, WAY_OUT, Options
-from pymc_cycle.data.reading.resampling import average
+from pymc_cycle.data.reading.doubts import Doubt, padding
+from pymc_cycle.data.reading.grid import NUMBER
+from pymc_cycle.data.reading.options import WAY_OUT, Options
 from pymc_cycle.data.reading.values import read_values
-from pymc_cycle.data.settling import guess_in, settle_dates
-from pymc_cycle.errors import CycleWarning, InputError
+from pymc_cycle.errors import InputError
 
 _FINEST_FIRST = "DWMQHY"
 
 
-def assemble(candidate: Candidate, options: Options) -> pd.Series:
-    """The candidate's values on a gap-free PeriodIndex."""
-    values = read_values(candidate, options.decimal)
-    cells = list(candidate.cells())
+@dataclass(frozen=True)
+class Dated:
+    """One value for each date. ``frequency`` is None if the dates keep to none of M, Q and Y."""
 
-    def where(k: int) -> str:
-        return candidate.table.grid.where(*cells[k][2:])
+    dates: Dates
+    values: np.ndarray
+    frequency: str | None
+    doubts: list[Doubt]
 
-    settled = settle_dates([cell[0] for cell in cells], options.dayfirst)
-    stamps = _one_spelling(settled)
-    target = FREQUENCIES.get(options.resample or "")
-    kind = _kind_to_keep(stamps, values, target, where)
-    positions: dict[Stamp, list[int]] = {}
-    for k, stamp in enumerate(stamps):
-        if stamp.kind == kind:
-            positions.setdefault(stamp, []).append(k)
-    if options.duplicates is None:
-        _check_repeats(values, list(positions.values()), where)
-    merged = np.array([_merge(values, ks, options.duplicates) for ks in positions.values()])
-    guess = guess_in([stamp for stamp in settled if stamp.kind == kind])
-    dates = _from_first_date(list(positions), merged, guess, options)
-    series = average(dates, merged, target) if target else _regular(dates, merged)
-    series = fill_gaps(series).rename(candidate.name)
-    if series.empty:
-        raise InputError(
-            f"The dates cover no whole {options.resample} period. Use a longer series."
-        )
-    return series
+    @property
+    def step(self) -> int:
+        """The months from one value to the next, or 0 if they are days or weeks apart."""
+        return MONTHS_IN[self.frequency] if self.frequency else 6 * (self.dates.kinds[0] == "H")
 
 
-def _regular(dates: list[Stamp], values: np.ndarray) -> pd.Series:
-    # In a table of several frequencies, a series fills only some of the dated rows.
+def dated_values(candidate: Candidate, options: Options) -> Dated:
+    """The values as the file dates them."""
+    dates = _one_spelling(candidate.rows.dates)
+    wanted = dates.kinds == _kind_to_keep(candidate, dates, options.target)
+    values, doubts = read_values(candidate, wanted, options.decimal)
+    places = np.flatnonzero(wanted)
+    if len(places) < len(dates):
+        dates, values = dates[places], values[places]
+    if len(dates.distinct) < len(dates):
+        dates, values = _merged(candidate, dates, values, places, options.duplicates)
     known = ~np.isnan(values)
-    filled = [date for date, has in zip(dates, known, strict=True) if has]
-    freq = (frequency_of(filled) if len(filled) >= 8 else None) or frequency_of(dates)
-    if freq is None:
-        raise spacing_error(dates)
-    return pd.Series(values[known], periods_of(month_numbers(filled), freq))
+    filled = dates if known.all() else dates[known]
+    # In a table of several frequencies, a series fills only some of the dated rows.
+    own = filled.frequency if len(filled) > 2 else None
+    if own and len(filled) < 8 and np.ptp(filled.months) >= 2 * MONTHS_IN[own] * (len(filled) - 1):
+        own = None  # Too few to tell from gaps.
+    return Dated(filled, values[known], own or dates.frequency, doubts)
 
 
-def _one_spelling(stamps: list[Stamp]) -> list[Stamp]:
+def assemble(dated: Dated, name: str, options: Options) -> tuple[pd.Series, list[Doubt]]:
+    """The values on a gap-free PeriodIndex, and what is doubtful about them."""
+    target = options.target or dated.frequency
+    if target is None:
+        raise dated.dates.refusal()
+    dated = _from_first_date(dated, options)
+    doubts = list(dated.doubts)
+    if dated.frequency:
+        index = periods_of(dated.dates.months, dated.frequency)
+        series = fill_gaps(pd.Series(dated.values, index, name=name))
+    if target != dated.frequency:
+        series = fill_gaps(_average(dated, target)).rename(name)
+        if series.empty:
+            raise InputError(
+                f"The dates cover no whole {options.resample} period. Use a longer series."
+            )
+    if target == dated.frequency or not dated.frequency:
+        return series, doubts + padding(series)
+    native = fill_gaps(pd.Series(dated.values, index, name=name))
+    return series, doubts + [doubt for doubt in padding(native) if doubt.dates is not None]
+
+
+def _one_spelling(dates: Dates) -> Dates:
     """A spreadsheet turns some months into full dates: read those as months again."""
-    stamps = [stamp._replace(note=Note.NONE) for stamp in stamps]
-    days = {stamp for stamp in stamps if stamp.kind == "D"}
-    if any(s.kind == "M" for s in stamps) and len({s[1:3] for s in days}) == len(days):
-        return [s._replace(kind="M", day=1) if s.kind == "D" else s for s in stamps]
-    return stamps
+    days = dates.kinds == "D"
+    if not days.any() or days.all() or "M" not in dates.kinds:
+        return dates
+    if len(dates[days].distinct) > len(set(dates.months[days])):
+        return dates
+    return replace(dates, kinds=np.where(days, "M", dates.kinds), days=np.ones_like(dates.days))
 
 
-def _kind_to_keep(
-    stamps: list[Stamp], values: np.ndarray, target: str | None, where: Callable[[int], str]
-) -> str:
+def _kind_to_keep(candidate: Candidate, dates: Dates, target: str | None) -> str:
     """The finest kind of date that has values, unless the file has the one asked for."""
-    counts = Counter(s.kind for s, value in zip(stamps, values, strict=True) if not np.isnan(value))
-    if target and target in counts:
+    kinds = dates.kinds[candidate.kinds & NUMBER > 0]
+    if not len(kinds) or (kinds == kinds[0]).all():
+        return kinds[0] if len(kinds) else dates.kinds[0]
+    counts = dict(zip(*np.unique(kinds, return_counts=True), strict=True))
+    if target in counts:
         return target
     finest = min(counts, key=_FINEST_FIRST.index)
     if counts[finest] < min(12, max(counts.values())):
-        k = next(k for k, stamp in enumerate(stamps) if stamp.kind == finest)
         advice: str = "Write the dates one way."
-        years = {stamp.year for stamp in stamps if stamp.kind == "Y"}
-        if all(stamp.year in years for stamp in stamps):  # Then nothing is lost by it.
+        if np.isin(dates.months // 12, dates.months[dates.kinds == "Y"] // 12).all():
             advice = Phrase(advice, " Or keep the years, with ", Option("resample", "annual"), ".")
-        found = f"The date of the value at {where(k)} is of a finer kind than most others. "
+        place = candidate.where((dates.kinds == finest).argmax())
+        found = f"The date of the value at {place} is of a finer kind than most others. "
         raise InputError(Phrase(found, advice))
     return finest
 
 
-def _check_repeats(values: np.ndarray, dates: list[list[int]], where: Callable[[int], str]) -> None:
-    """Refuse a date, given as its positions, that has different values."""
-    differing = ({values[k]: k for k in ks if not np.isnan(values[k])} for ks in dates)
-    clashes = [list(known.values()) for known in differing if len(known) > 1]
-    if not clashes:
-        return
-    one, other = clashes[0][:2]
-    found = (
-        f"Duplicate dates: {where(one)} has {values[one]:g} and {where(other)} has "
-        f"{values[other]:g} for the same date. "
-    )
+def _merged(
+    candidate: Candidate, dates: Dates, values: np.ndarray, places: np.ndarray, keep: str | None
+) -> tuple[Dates, np.ndarray]:
+    """One value for a date that repeats. Without ``keep``, its values must agree."""
+    by_date = pd.Series(values).groupby(dates.keys, sort=False)
+    clashes = by_date.nunique() > 1
+    if keep or not clashes.any():
+        firsts = np.sort(np.unique(dates.keys, return_index=True)[1])
+        return dates[firsts], by_date.agg(keep or "first").to_numpy()
+    differing = by_date.get_group(clashes.idxmax()).dropna().drop_duplicates().head(2)
+    one, other = (f"{candidate.where(places[k])} has {x:g}" for k, x in differing.items())
+    found = f"Duplicate dates: {one} and {other} for the same date. "
     # Keeping one value of each date would then pick from, or average, different series.
-    if 2 * len(clashes) > len(dates):
-        raise InputError(
-            Phrase(
-                found,
-                "Most dates repeat, so the rows are of several series, or a part of the date was "
-                "not understood. ",
-                WAY_OUT,
-            )
-        )
+    if clashes.mean() > 0.5:
+        cause = "the rows are of several series, or a part of the date was not understood"
+        raise InputError(Phrase(found, f"Most dates repeat, so {cause}. ", WAY_OUT))
     choose = Option("duplicates", "first")
     raise InputError(Phrase(found, "Correct the file, or set ", choose, ', "last" or "mean".'))
 
 
-def _merge(values: np.ndarray, positions: list[int], duplicates: str | None) -> float:
-    """The one value of a date."""
-    known = [k for k in positions if not np.isnan(values[k])] or positions[:1]
-    if duplicates == "mean":
-        return float(values[known].mean())
-    return values[known[-1 if duplicates == "last" else 0]]
-
-
-def _from_first_date(
-    dates: list[Stamp], values: np.ndarray, guess: str, options: Options
-) -> list[Stamp]:
-    """Where the dates rest on a guess, the user's first date moves them all. Otherwise, warn."""
-    if options.column is not None or not (guess or options.first_period):
-        return dates
-    wanted = options.first_period
-    own = _regular(dates, values).index.min() if wanted or frequency_of(dates) else None
+def _from_first_date(dated: Dated, options: Options) -> Dated:
+    """Where the dates rest on a guess, the user's first date moves them all. Otherwise, doubt."""
+    dates, guess, wanted = dated.dates, dated.dates.guess, options.first_period
+    if options.column is not None or not (guess or wanted):
+        return dated
+    own = periods_of(dates.months, dated.frequency).min() if dated.frequency else None
     if wanted is None:
-        advice: str = "If that is wrong, write the dates in full."
+        advice = "If that is wrong, write the dates in full."
         if own is not None:
-            advice = Phrase(
-                f"The first value is thus for {own}. To confirm or correct that, give its date "
-                "with ",
-                Option("first_date"),
-                ".",
+            confirm = (
+                f"The first value is thus for {own}. To confirm or correct that, give its date"
             )
-        warnings.warn(CycleWarning(Phrase(guess, " ", advice)), stacklevel=2)
-        return dates
-    assert own is not None
+            advice = Phrase(confirm, " with ", Option("first_date"), ".")
+        return replace(dated, doubts=[*dated.doubts, Doubt(guess, advice)])
+    if own is None:
+        raise dates.refusal()
     if own.freq != wanted.freq or (own != wanted and not guess):
         raise InputError(
             Phrase(
@@ -159,6 +150,26 @@ def _from_first_date(
                 ".",
             )
         )
-    kind = own.freqstr[0]
-    months = (periods_of(month_numbers(dates), kind).asi8 + (wanted - own).n) * MONTHS_IN[kind]
-    return [Stamp(kind=kind, year=1970 + int(m) // 12, month=int(m) % 12 + 1) for m in months]
+    return replace(dated, dates=replace(dates, months=dates.months + dated.step * (wanted - own).n))
+
+
+def _average(dated: Dated, freq: str) -> pd.Series:
+    """The mean of each period. A period that the data cover only in part is left out."""
+    if dated.step > MONTHS_IN[freq]:
+        raise InputError(
+            Phrase(
+                f"The values are {dated.step} months apart, and ",
+                Option("resample"),
+                " cannot make them more frequent. Leave it out, or choose a lower frequency.",
+            )
+        )
+    groups = pd.Series(dated.values, periods_of(dated.dates.months, freq)).groupby(level=0)
+    means = groups.mean()
+    if dated.step:
+        return means.where(groups.count() == MONTHS_IN[freq] // dated.step)
+    days = dated.dates.calendar_days.astype(int)
+    # Weekends and holidays may keep the first and last date from the edge of their period.
+    slack = max(4, int(np.median(np.diff(days)))) if len(days) > 1 else 4
+    starts_late = days[0] - means.index[0].asfreq("D", "start").ordinal > slack
+    ends_early = means.index[-1].asfreq("D", "end").ordinal - days[-1] > slack
+    return means.iloc[int(starts_late) : len(means) - int(ends_early)]

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,8 +9,8 @@ from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.data.dates import Stamp
 from pymc_cycle.data.frequency import check_length
 from pymc_cycle.data.names import fold
-from pymc_cycle.data.reading.columns import Candidate, Table, check_headed
-from pymc_cycle.data.reading.grid import Grid, quote
+from pymc_cycle.data.reading.columns import Candidate, Rows, Table, check_headed
+from pymc_cycle.data.reading.grid import NUMBER, Grid, make_grid, quote
 from pymc_cycle.data.reading.numbers import is_number
 from pymc_cycle.data.reading.options import Options
 from pymc_cycle.data.reading.timeline import Timeline
@@ -26,7 +25,7 @@ def named_series(grids: list[Grid], sheets: Sequence[str], options: Options) -> 
     """The numbers of one column, or of one row, dated by counting from the first."""
     grid, column, top = _find(_on_sheets(grids, sheets), options.column)
     grid, column = _joined_at_comma(grid, column, options.decimal)
-    cells = grid.columns[column]
+    cells = grid.column(column)
     rows = [i for i in range(top, len(cells)) if is_number(cells[i])]
     years = _written_years(grid, column, rows)
     # If every value shows its year, the numbers above and below are codes or totals.
@@ -35,17 +34,16 @@ def named_series(grids: list[Grid], sheets: Sequence[str], options: Options) -> 
     if not rows:
         raise InputError(f"The column {options.column!r} has no numbers. Name another.")
     rows = list(range(rows[0], rows[-1] + 1))
-    above = {j: [c for c in cells[: rows[0]] if c][-1:] for j, cells in enumerate(grid.columns)}
-    check_headed(grid, rows, {j: above[j] for j in (column, column + 1) if j in above})
-    stamps = _count(grid, rows, years, options)
-    table = Table(grid=grid, timeline=Timeline(stamps, columns=[], strays=[]), values=[column])
+    beside = range(column, min(column + 2, grid.width))
+    check_headed(grid, np.array(rows), {j: grid.column(j, slice(rows[0])) for j in beside})
+    table = Table(grid, Timeline(_count(grid, rows, years, options), [], [], []), [column])
     headings = [cell for cell in cells[: rows[0]] if any(map(str.isalpha, cell))]
     name = cells[top - 1] if top else "".join(headings[-1:])
-    return Candidate(table=table, rows=rows, columns={column: None}, labels={}, name=name)
+    return Candidate(Rows(table, np.array(rows)), [column], {}, name)
 
 
 def _on_sheets(grids: list[Grid], sheets: Sequence[str]) -> list[Grid]:
-    chosen = [g for g in grids if g.columns and all(fold(s) == fold(g.sheet) for s in sheets)]
+    chosen = [g for g in grids if g.height and all(fold(s) == fold(g.sheet) for s in sheets)]
     if not chosen:
         raise InputError(
             Phrase(
@@ -63,18 +61,13 @@ def _find(grids: list[Grid], column: str | int | None) -> tuple[Grid, int, int]:
     """The grid, turned if the name is that of a row, the column and the row under its name."""
     found, wanted = [], fold(str(column))
     for grid in grids if isinstance(column, str) and not wanted.isdecimal() else ():
-        for j, cells in enumerate(grid.columns):
-            for i, cell in enumerate(cells if j < 20 else cells[:_REACH]):
-                if cell and fold(cell) == wanted:
-                    below, beside = cells[i + 1 : i + _REACH], grid.row(i)[j + 1 :]
-                    down = sum(map(is_number, below)) >= sum(map(is_number, beside))
-                    found.append((grid, j, i, down))
-                if len(found) > 1:
-                    break
+        numbers = grid.has(NUMBER)
+        for i, j in np.argwhere((grid.kinds > 0) & ~numbers).tolist():
+            if (j < 20 or i < _REACH) and len(found) < 2 and fold(grid.cells[i, j]) == wanted:
+                down = numbers[i : i + _REACH, j].sum() >= numbers[i, j:].sum()
+                found.append((grid, j, i, down))
     if wanted.isdecimal():
-        found = [
-            (g, int(wanted) - 1, -1, True) for g in grids if 1 <= int(wanted) <= len(g.columns)
-        ]
+        found = [(g, int(wanted) - 1, -1, True) for g in grids if 1 <= int(wanted) <= g.width]
     if len(found) == 1:
         grid, j, i, down = found[0]
         return (grid, j, i + 1) if down else (grid.transposed(), i, j + 1)
@@ -88,11 +81,11 @@ def _find(grids: list[Grid], column: str | int | None) -> tuple[Grid, int, int]:
 
 def _joined_at_comma(grid: Grid, column: int, decimal: str | None) -> tuple[Grid, int]:
     """A lone column of numbers like 2,1 looks like two columns of whole numbers."""
-    if grid.delimiter != "," or len(grid.columns) != 2 or grid.turned or decimal == ".":
+    if grid.delimiter != "," or grid.width != 2 or grid.turned or decimal == ".":
         return grid, column
-    if not all(cell.isdecimal() for cell in grid.columns[1] if cell):
+    if not all(cell.isdecimal() for cell in grid.column(1) if cell):
         return grid, column
-    if decimal is None and not all(is_number(a) for a, b in zip(*grid.columns, strict=True) if b):
+    if decimal is None and not all(is_number(a) for a, b in grid.cells if b):
         return grid, column
     if decimal is None:
         raise InputError(
@@ -104,13 +97,13 @@ def _joined_at_comma(grid: Grid, column: int, decimal: str | None) -> tuple[Grid
                 " for the second.",
             )
         )
-    joined = [",".join(filter(None, pair)) for pair in zip(*grid.columns, strict=True)]
-    return replace(grid, columns=[joined], delimiter=""), 0
+    joined = ([",".join(filter(None, pair))] for pair in grid.cells)
+    return make_grid(zip(grid.lines, joined, strict=True), grid.sheet), 0
 
 
 def _written_years(grid: Grid, column: int, rows: list[int]) -> dict[int, int]:
     """The years that another column shows, though its dates cannot be read."""
-    for j, cells in enumerate(grid.columns[:_REACH]):
+    for j, cells in enumerate(map(grid.column, range(min(grid.width, _REACH)))):
         years = {i: int(year[0]) for i in rows if (year := _YEAR.search(cells[i]))}
         if j == column or len(set(years.values())) < 2 or len(years) < len(rows) / 13:
             continue
@@ -127,8 +120,8 @@ def _count(
 ) -> dict[int, Stamp]:
     """Date the rows in turn, upwards if the file's years fall, and hold them to those years."""
     steps = np.arange(len(rows))
-    if len(grid.columns) == 1 and len(rows) > 1:  # In a lone column, an empty line is a gap.
-        lines = np.array([grid.row_numbers[i] for i in rows])
+    if grid.width == 1 and len(rows) > 1:  # In a lone column, an empty line is a gap.
+        lines = grid.lines[rows]
         steps = (lines - lines[0]) // np.gcd.reduce(np.diff(lines))
     check_length(int(steps[-1]) + 1)
     if years and years[min(years)] > years[max(years)]:

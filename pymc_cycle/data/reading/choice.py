@@ -5,12 +5,12 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
-from pymc_cycle.advice import Option, Phrase
+from pymc_cycle.advice import Either, Option, Phrase
 from pymc_cycle.data.dates import parse_date
 from pymc_cycle.data.names import fold
 from pymc_cycle.data.reading.columns import Candidate
 from pymc_cycle.data.reading.grid import quote
-from pymc_cycle.data.reading.headings import CODE, HEADING
+from pymc_cycle.data.reading.headings import CAPTION, CODE, HEADING, LEGEND, TITLE
 from pymc_cycle.data.words import says
 from pymc_cycle.errors import InputError
 
@@ -26,19 +26,18 @@ def name_series(candidates: list[Candidate], fallback: str) -> None:
             if _PACKED.fullmatch(label):
                 parts = {f"{source}.{k}": code for k, code in enumerate(label.split(","))}
                 candidate.labels = parts | candidate.labels
-    filled = [c for c in candidates if not c.empty]
+    filled = [c for c in candidates if not c.empty and not c.unreadable]
     every = list(dict.fromkeys(source for c in filled for source in c.labels))
-    sources = _telling(filled, [s for s in every if not s.startswith(CODE)])
+    sources = _telling(filled, [s for s in every if not s.startswith((CODE, TITLE, CAPTION))])
     namesakes = defaultdict(list)
     for candidate in sorted(candidates, key=lambda c: c.empty):
         name = ", ".join(filter(None, (candidate.labels.get(source) for source in sources)))
         namesakes[" ".join((name or _lone_name(candidate) or fallback).split())].append(candidate)
     seen: Counter[str] = Counter()
     for shared, group in namesakes.items():
-        # A code joins a name only where nothing else tells two series apart.
-        codes = _telling(
-            [c for c in group if not c.empty], [s for s in every if s.startswith(CODE)]
-        )
+        # A title or a code joins a name only where nothing else tells two series apart.
+        spare = [s for kind in (TITLE, CODE) for s in every if s.startswith(kind)]
+        codes = _telling([c for c in group if not c.empty], spare)
         for candidate in group:
             name = ", ".join(filter(None, [shared, *map(candidate.labels.get, codes)]))
             seen[name] += 1
@@ -126,11 +125,15 @@ def _matches(candidates: list[Candidate], term: str) -> list[Candidate]:
     folded = fold(term)
     heading, _, value = (part.strip() for part in folded.partition("="))
     words = re.compile(rf"(?<![^\W_]){re.escape(folded)}(?![^\W_])")
+    own, near = (TITLE, LEGEND, CAPTION), (TITLE, LEGEND)
     tests: list[Callable[[str, str], object]] = [
-        lambda _, label: label == term,
-        lambda _, label: fold(label) == folded,
+        lambda source, label: label == term and not source.startswith(own),
+        lambda source, label: fold(label) == folded and not source.startswith(own),
+        lambda source, label: fold(label) == folded and source.startswith(near),
         lambda source, label: fold(source.partition("\n")[0]) == heading and fold(label) == value,
-        lambda _, label: words.search(fold(label)),
+        lambda source, label: not source.startswith(own) and words.search(fold(label)),
+        lambda source, label: source.startswith(near) and words.search(fold(label)),
+        lambda _, label: fold(label) == folded,
     ]
     for test in tests:
         hits = [
@@ -140,19 +143,32 @@ def _matches(candidates: list[Candidate], term: str) -> list[Candidate]:
         ]
         if hits:
             return hits
+    if numbered := re.fullmatch(r"(.+) #([1-9][0-9]{0,5})", term):  # One of several namesakes.
+        hits = sorted(_main(_matches(candidates, numbered[1])), key=lambda c: c.name != numbered[1])
+        return hits[int(numbered[2]) - 1 :][:1]
     return []
+
+
+def other_words(candidates: list[Candidate]) -> list[list[str]]:
+    """For each series the labels that select it, besides those in its name."""
+    sources = _varying(candidates) if len(candidates) > 1 else list(candidates[0].labels)
+    sources = [s for s in sources if s != "\nsheet" and not s.startswith(CAPTION)]
+    found = []
+    for candidate in candidates:
+        labels = dict.fromkeys(candidate.labels.get(source, "") for source in sources)
+        name = fold(candidate.name)
+        found.append([x for x in labels if fold(x) not in name and not _PACKED.fullmatch(x)])
+    return found
 
 
 def _choices(candidates: list[Candidate]) -> str:
     filled = _main(candidates)
     shown = filled[:_SHOWN]
-    varying = _varying(shown)
-    lines = []
-    for candidate in shown:
-        labels = (candidate.labels.get(source, "") for source in varying)
-        name = fold(candidate.name)
-        also = [x for x in labels if fold(x) not in name and not _PACKED.fullmatch(x)]
-        lines.append(f"  {quote(candidate.name, 200)}" + (f" or {quote(also[0])}" if also else ""))
+    lines = [
+        f"  {quote(candidate.name, 200)}" + (f" or {quote(also[0])}" if also else "")
+        for candidate, also in zip(shown, other_words(shown), strict=True)
+    ]
     if len(filled) > _SHOWN:
-        lines.append(f"  and {len(filled) - _SHOWN} more")
+        see = Either("list_series shows all", "pymc-cycle list shows all")
+        return Phrase(_choices(shown), f"\n  and {len(filled) - _SHOWN} more: ", see)
     return Phrase("Choose with ", Option("select"), ":\n" + "\n".join(lines))

@@ -1,92 +1,145 @@
-"""A rectangle of text cells that remembers where each came from."""
+"""A rectangle of cells that remembers what each is, and where it came from."""
 
-import datetime
-import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from functools import cached_property
+from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from pymc_cycle.data.date_columns import may_be_date
+from pymc_cycle.data.reading.numbers import is_missing, looks_numeric, parse_number
 from pymc_cycle.errors import InputError
 
 MAX_BYTES = 100_000_000
 MAX_CELLS = 25_000_000
 # What finding the series of a grid takes, beyond the grid itself. Measured, and rounded up.
-_BYTES_A_ROW, _BYTES_A_CELL, _SPARE_BYTES = 250, 24, 32_000_000
+_BYTES_A_ROW, _BYTES_A_CELL, _SPARE_BYTES = 250, 48, 32_000_000
+
+# What a cell is, as bits; an empty one has none. A MARK stands for no value. An EXACT number is a
+# spreadsheet's own float. A CODE is a number that could be a date, from the year 1500 to 22001231.
+MARK, WORD, DATE, NUMBER, EXACT, CODE = 1, 2, 4, 8, 16, 32
+_CODES = 1500, 22_001_231
+_ALL = slice(None)
+
+Cell = str | float
 
 
-class Exact(str):
-    """A spreadsheet's own number, whose point is a decimal point in any language."""
-
-    __slots__ = ()
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Grid:
-    """Cells by column. ``row_numbers`` and ``column_numbers`` count as the user's file does."""
+    """``lines`` and ``columns`` count the rows and columns as the user's file does."""
 
-    columns: Sequence[Sequence[str]]
-    row_numbers: Sequence[int]
-    column_numbers: Sequence[int]
+    cells: np.ndarray
+    kinds: np.ndarray
+    lines: np.ndarray
+    columns: np.ndarray
     sheet: str = ""
     delimiter: str = ""
     turned: bool = False
 
-    def row(self, i: int) -> list[str]:
-        return [column[i] for column in self.columns]
+    @property
+    def height(self) -> int:
+        return len(self.lines)
+
+    @property
+    def width(self) -> int:
+        return len(self.columns)
+
+    def has(self, kind: int, rows: Any = _ALL, columns: Any = _ALL) -> np.ndarray:
+        """Whether each cell is of this kind, or of one of several."""
+        return (self.kinds[rows][..., columns] & kind) > 0
+
+    def text(self, i: int, j: int) -> str:
+        return cell_text(self.cells[i, j])
+
+    def row(self, i: int, columns: Any = _ALL) -> list[str]:
+        return list(map(cell_text, self.cells[i, columns].tolist()))
+
+    def column(self, j: int, rows: Any = _ALL) -> list[str]:
+        return list(map(cell_text, self.cells[rows, j].tolist()))
+
+    @cached_property
+    def gaps(self) -> np.ndarray:
+        """Whether an empty line comes before each row. Some files have one after every line."""
+        steps = np.diff(self.lines, prepend=self.lines[:1])
+        return steps > (2 if self.delimiter and (steps[1:] > 1).all() else 1)
 
     def where(self, i: int, j: int) -> str:
         """The place of a cell, for a message."""
-        line, column = self.row_numbers[i], self.column_numbers[j]
+        line, column = self.lines[i], self.columns[j]
         if self.turned:
             line, column = column, line
         sheet = f"{quote(self.sheet)}, " if self.sheet else ""
         return f"{sheet}line {line}, column {column}"
 
     def transposed(self) -> "Grid":
-        return replace(
-            self,
-            columns=list(zip(*self.columns, strict=True)),
-            row_numbers=self.column_numbers,
-            column_numbers=self.row_numbers,
+        across = {"lines": self.columns, "columns": self.lines}
+        return Grid(
+            self.cells.T,
+            self.kinds.T,
+            **across,
+            sheet=self.sheet,
+            delimiter=self.delimiter,
             turned=not self.turned,
         )
 
-    def take(self, columns: Sequence[int]) -> "Grid":
+    def take(self, rows: Any = _ALL, columns: Any = _ALL) -> "Grid":
+        """A part, without the rows and columns that are empty in it."""
+        kinds = self.kinds[rows][:, columns]
+        down, across = (_ALL if (used := kinds.any(axis)).all() else used for axis in (1, 0))
         return replace(
             self,
-            columns=[self.columns[j] for j in columns],
-            column_numbers=[self.column_numbers[j] for j in columns],
+            cells=self.cells[rows][:, columns][down][:, across],
+            kinds=kinds[down][:, across],
+            lines=self.lines[rows][down],
+            columns=self.columns[columns][across],
         )
 
 
-def cell_text(value: object) -> str:
-    """A cell of a workbook or a Stata file as text."""
-    if value is None:
-        return ""
-    if isinstance(value, datetime.date):
-        return value.isoformat().removesuffix("T00:00:00")
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return Exact(repr(value).removesuffix(".0"))
-    return sys.intern(str(value).strip())
+def cell_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
 
 
-def make_grid(rows: Iterable[tuple[int, list[str]]], sheet: str, delimiter: str = "") -> Grid:
-    """Pad numbered rows to one width, and drop the empty ones."""
-    kept, numbers, width, checked = [], [], 0, 0
-    for number, row in rows:
-        while row and not row[-1]:
+def make_grid(rows: Iterable[tuple[int, list[Any]]], sheet: str, delimiter: str = "") -> Grid:
+    """Pad numbered rows to one width, drop the empty ones, and tell what each cell is."""
+    kept, lines, width, checked = [], [], 0, 0
+    for line, row in rows:
+        while row and row[-1] == "":
             row.pop()
         if row:
             kept.append(row)
-            numbers.append(number)
+            lines.append(line)
             width = max(width, len(row))
             check_cells(width * len(kept))
             needed = len(kept) * (_BYTES_A_ROW + width * _BYTES_A_CELL)
             if needed > checked + _SPARE_BYTES // 8:
                 _check_memory(needed)
                 checked = needed
-    columns = list(zip_longest(*kept, fillvalue=""))
-    return Grid(columns, numbers, range(1, width + 1), sheet, delimiter)
+    for row in kept:
+        row.extend([""] * (width - len(row)))
+    cells = np.array(kept, dtype=object).reshape(len(kept), width)
+    kinds = _kinds(cells.ravel()).reshape(cells.shape)
+    return Grid(cells, kinds, np.array(lines, dtype=int), np.arange(1, width + 1), sheet, delimiter)
+
+
+def _kinds(cells: np.ndarray) -> np.ndarray:
+    kinds = np.empty(len(cells), dtype=np.uint8)
+    exact = np.frompyfunc(isinstance, 2, 1)(cells, float).astype(bool)
+    numbers = cells[exact].astype(float)
+    kinds[exact] = NUMBER | EXACT | CODE * ((numbers >= _CODES[0]) & (numbers <= _CODES[1]))
+    which, texts = pd.factorize(cells[~exact])
+    kinds[~exact] = np.array(list(map(_kind, texts)), dtype=np.uint8)[which]
+    return kinds
+
+
+def _kind(text: str) -> int:
+    if is_missing(text):
+        return MARK if text else 0
+    if not looks_numeric(text):
+        return DATE if may_be_date(text) else WORD
+    size = parse_number(text, ".") or parse_number(text, ",") or 0
+    return NUMBER | CODE * (_CODES[0] <= size <= _CODES[1] or may_be_date(text))
 
 
 def _check_memory(needed: int) -> None:

@@ -1,24 +1,23 @@
-"""Run as a script by `native`: a file's bytes in, one JSON line for each sheet and row out.
+"""Run as a script by `native`: a file's bytes in, and a record for each sheet and row out.
 
-It imports nothing from the package, so that it starts quickly.
+A record is its size in four bytes, then marshalled floats and text. None ends a sheet. The script
+imports nothing from the package, so that it starts quickly.
 """
 
 import contextlib
 import datetime
 import io
-import json
+import marshal
 import sys
 from collections.abc import Iterable, Iterator
-from pathlib import Path
-from typing import Any
 
-Sheet = tuple[str, int, Iterable[Iterable[Any]]]  # Its name, its count of cells and its rows.
+Sheet = tuple[str, int, Iterable[Iterable]]  # Its name, its count of cells and its rows.
 
 
 def spreadsheet(data: bytes, memory: int) -> Iterator[Sheet]:
     import python_calamine as calamine
 
-    def rows(sheet: Any) -> Iterator[list]:
+    def rows(sheet: calamine.CalamineSheet) -> Iterator[list]:
         yield from sheet.to_python(skip_empty_area=False)
 
     _allow_only(memory)
@@ -33,7 +32,7 @@ def spreadsheet(data: bytes, memory: int) -> Iterator[Sheet]:
 def stata(data: bytes, memory: int) -> Iterator[Sheet]:
     import pandas as pd
 
-    def cells(name: str) -> Iterator[Any]:
+    def cells(name: str) -> Iterator[object]:
         yield name
         column = table[name]
         # Through text, a float32 2.1 stays 2.1.
@@ -56,33 +55,41 @@ def _allow_only(memory: int) -> None:
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+        with open("/proc/self/statm") as sizes:  # noqa: PTH123 (pathlib is slow to import)
+            used = int(sizes.read().split()[0]) * resource.getpagesize()
         soft, hard = resource.getrlimit(resource.RLIMIT_AS)
         if soft == resource.RLIM_INFINITY or soft > used + memory:
             resource.setrlimit(resource.RLIMIT_AS, (used + memory, hard))
 
 
-def _text(value: Any) -> str:
+def _cell(value: object) -> str | float:
+    if isinstance(value, str):
+        return value.strip()
     if isinstance(value, datetime.date):
         return value.isoformat().removesuffix("T00:00:00")
-    return str(value)
+    return float(value) if type(value) is int else str(value)  # type: ignore[arg-type]
 
 
 def main(parser: str, memory: str, max_cells: str, max_bytes: str) -> None:
     """Stop just past either limit, which the reader then reports."""
     sheets = {"spreadsheet": spreadsheet, "stata": stata}[parser]
-    encode = json.JSONEncoder(default=_text, separators=(",", ":")).encode
     cells = size = 0
+
+    def send(record: object) -> None:
+        nonlocal size
+        data = marshal.dumps(record, 2)  # Later versions would hide the size of repeated text.
+        size += sys.stdout.buffer.write((len(data).to_bytes(4) + data)[: int(max_bytes) + 1 - size])
+        if size > int(max_bytes):
+            sys.exit()
+
     for name, count, rows in sheets(sys.stdin.buffer.read(), int(memory)):
         cells += count
-        sys.stdout.buffer.write(encode({"sheet": name, "cells": cells}).encode() + b"\n")
+        send((name, cells))
         if cells > int(max_cells):
             return
         for row in rows:
-            line = encode(list(row)).encode() + b"\n"
-            size += sys.stdout.buffer.write(line[: int(max_bytes) + 1 - size])
-            if size > int(max_bytes):
-                return
+            send([value if type(value) is float else _cell(value) for value in row])
+        send(None)
 
 
 if __name__ == "__main__":

@@ -4,12 +4,10 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from pymc_cycle.data.reading.grid import Exact
-
 _MISSING = re.compile(
     r"|[-–—−.…:/*?_x]+|:\s*\(?@?[a-z]{1,3}\)?|[\[(][a-z:.]{1,2}[\])]"
-    r"|#?n[./]?[ad]\.?|nan|<na>|null|none|missing|b\.?d\.?|k\.?a\.?|#n/a n/a|#nv"
-    r"|#(?:div/0|value|ref|num)!",
+    r"|#?n[./]?[ad]\.?|nan|<na>|null|none|missing|b\.?d\.?|k\.?a\.?|#nv"
+    r"|#n/a\b.*|#[a-z/0]+[!?]",  # A spreadsheet's errors, and those of its add-ins.
     re.IGNORECASE,
 )
 # The letters leave out k, m and bn, which would change the size of the number.
@@ -32,7 +30,7 @@ _FORMS = {
 
 def is_missing(cell: str) -> bool:
     """Whether a cell is empty or holds a mark for no value."""
-    return len(cell) < 20 and _MISSING.fullmatch(cell) is not None
+    return len(cell) < 80 and _MISSING.fullmatch(cell) is not None
 
 
 def is_number(cell: str) -> bool:
@@ -47,8 +45,6 @@ def looks_numeric(cell: str) -> bool:
 
 def parse_number(cell: str, decimal: str) -> float | None:
     """The number in a cell, or None if there is none under this decimal mark."""
-    if isinstance(cell, Exact):
-        return float(cell)
     return _parse(cell, decimal) if len(cell) < 60 else None
 
 

@@ -27,14 +27,14 @@ WAY_OUT = Phrase(
 class Options:
     """See :func:`read_series`."""
 
-    resample: str | None
-    dayfirst: bool | None
-    decimal: str | None
-    duplicates: str | None
-    encoding: str | None
-    column: str | int | None
-    first_date: Any
-    frequency: str | None
+    resample: str | None = None
+    dayfirst: bool | None = None
+    decimal: str | None = None
+    duplicates: str | None = None
+    encoding: str | None = None
+    column: str | int | None = None
+    first_date: Any = None
+    frequency: str | None = None
 
     def __post_init__(self) -> None:
         allowed: dict[str, tuple[object, ...]] = {
@@ -58,6 +58,11 @@ class Options:
                 raise InputError(
                     Phrase(Option(name), " needs the oldest value's date, as in ", needed, ".")
                 )
+
+    @property
+    def target(self) -> str | None:
+        """The letter of the frequency that ``resample`` asks for."""
+        return FREQUENCIES.get(self.resample or "")
 
     @cached_property
     def first_period(self) -> pd.Period | None:

@@ -4,33 +4,30 @@ import os
 import traceback
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import partial
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from pymc_cycle.advice import Option, Phrase, message_of
-from pymc_cycle.data.dates import YEARS
+from pymc_cycle.data.frequency import MONTHS_IN
 from pymc_cycle.data.growth import check_growth, growth_rates
-from pymc_cycle.data.names import fold
-from pymc_cycle.data.reading.assemble import assemble
-from pymc_cycle.data.reading.by_hand import named_series
-from pymc_cycle.data.reading.choice import matching, name_series, pick
-from pymc_cycle.data.reading.columns import Candidate, list_series
-from pymc_cycle.data.reading.encoding import decode
-from pymc_cycle.data.reading.files import load_grids
+from pymc_cycle.data.reading.assemble import assemble, dated_values
+from pymc_cycle.data.reading.catalogue import catalogue
+from pymc_cycle.data.reading.choice import matching, pick
+from pymc_cycle.data.reading.columns import Candidate
+from pymc_cycle.data.reading.doubts import Doubt, mostly_gaps
+from pymc_cycle.data.reading.files import File
 from pymc_cycle.data.reading.grid import quote
-from pymc_cycle.data.reading.layout import REACH, find_tables
-from pymc_cycle.data.reading.options import WAY_OUT, Options
+from pymc_cycle.data.reading.listing import listing
+from pymc_cycle.data.reading.options import Options
 from pymc_cycle.data.spans import between
 from pymc_cycle.errors import CycleWarning, InputError
 
 
 def read_series(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | File,
     select: str | Sequence[str] | None = None,
     growth: str | None = None,
     start: Any = None,
@@ -50,7 +47,8 @@ def read_series(
     Parameters
     ----------
     path : str or path
-        A file of at most 100 MB, also when unpacked. Dates may run down or across.
+        A file of at most 100 MB, also when unpacked, or an http or https address that gives one
+        within 60 seconds. Dates may run down or across, and a sheet may hold several tables.
     select : str or list of str, optional
         A column, code, label or sheet, or whole words of one. With several, all must match.
         Needed when the file holds several series; the error then lists them.
@@ -104,20 +102,15 @@ def read_series(
     check_growth(growth)
     terms = _terms(select)
     with _reading(path) as file:
-        candidates = _candidates(file, terms, options)
-        series = assemble(pick(candidates, terms if column is None else []), options)
-        series = between(growth_rates(series, growth), start, end)
-    if series.index[0].year < YEARS[0] and series.isna().mean() > 0.5:
-        found = (
-            f"{quote(series.name)} starts in the year {series.index[0].year} and is mostly gaps."
-        )
-        advice = Phrase(" To leave out the early years, set ", Option("start"), ".")
-        warnings.warn(CycleWarning(Phrase(found, advice)), stacklevel=2)
+        chosen = pick(catalogue(file, terms, options), terms if column is None else [])
+        levels, doubts = assemble(dated_values(chosen, options), chosen.name, options)
+        series = between(growth_rates(levels, growth), start, end)
+    _report(doubts, series, growth)
     return series
 
 
 def read_table(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | File,
     select: str | Sequence[str | Sequence[str]] | None = None,
     growth: str | None = None,
     start: Any = None,
@@ -166,15 +159,105 @@ def read_table(
     items = select if isinstance(select, list | tuple) and select else [select]
     selections = [_terms(item) for item in items]
     with _reading(path) as file:
-        candidates = _candidates(file, [term for terms in selections for term in terms], options)
+        candidates = catalogue(file, [term for terms in selections for term in terms], options)
         selections = selections if column is None else [[]]
         chosen = {c.name: c for terms in selections for c in matching(candidates, terms)}
-        columns = {name: growth_rates(assemble(c, options), growth) for name, c in chosen.items()}
-        if len({series.index.freqstr for series in columns.values()}) > 1:
-            return {name: between(series, start, end) for name, series in columns.items()}
-        first = min(series.index[0] for series in columns.values())
-        last = max(series.index[-1] for series in columns.values())
-        return between(pd.DataFrame(columns, index=pd.period_range(first, last)), start, end)
+        read = _each(list(chosen.values()), options)
+        table = _together({name: growth_rates(y, growth) for name, (y, _) in read.items()})
+        table = _between(table, start, end)
+    left_out = [c.name for c in candidates if c.unreadable and not any(selections)]
+    left_out += [name for name in read if name not in table]
+    if left_out:
+        found = f"Left out, for want of numbers: {', '.join(map(quote, left_out[:10]))}."
+        advice = Phrase("To learn why, ask for one with ", Option("select"), ".")
+        warnings.warn(CycleWarning(Doubt(found, advice).message), stacklevel=2)
+    for name in table:
+        if (series := table[name]).count():
+            span = slice(series.first_valid_index(), series.last_valid_index())
+            _report(read[name][1], series.loc[span], growth)
+    return table
+
+
+def list_series(
+    path: str | os.PathLike[str] | File,
+    select: str | Sequence[str] | None = None,
+    *,
+    dayfirst: bool | None = None,
+    decimal: str | None = None,
+    duplicates: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """List the series that a file holds.
+
+    Parameters
+    ----------
+    path : str or path
+        The file, or its address.
+    select : str or list of str, optional
+        List only the series that match all these terms.
+    dayfirst, decimal, duplicates, encoding
+        As in :func:`read_series`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each series, by name: its ``frequency``, ``first`` and ``last`` date, ``count``
+        of values, ``last_value`` and ``place`` in the file. ``select`` is the text that selects
+        it alone, and ``also`` its other labels. ``note`` says what stands in the way of reading it.
+
+    Examples
+    --------
+    >>> list_series("indicators.xlsx").query("frequency == 'monthly'")  # doctest: +SKIP
+    """
+    options = Options(dayfirst=dayfirst, decimal=decimal, duplicates=duplicates, encoding=encoding)
+    terms = _terms(select)
+    with _reading(path) as file:
+        candidates = catalogue(file, terms, options)
+        return listing(candidates, matching(candidates, terms) if terms else None, options)
+
+
+def _each(chosen: list[Candidate], options: Options) -> dict[str, tuple[pd.Series, list[Doubt]]]:
+    """Beside series that ``resample`` applies to, those of a lower frequency keep their own."""
+    dated, read = {}, {}
+    for candidate in chosen:
+        with _about(quote(candidate.name) if len(chosen) > 1 else ""):
+            dated[candidate.name] = dated_values(candidate, options)
+    limit = MONTHS_IN[options.target or "Y"]
+    coarser = {name for name, one in dated.items() if one.frequency and one.step > limit}
+    for name, one in dated.items():
+        own = name in coarser and len(coarser) < len(dated)
+        with _about(quote(name) if len(chosen) > 1 else ""):
+            read[name] = assemble(one, name, replace(options, resample=None) if own else options)
+    return read
+
+
+def _together(columns: dict[str, pd.Series]) -> pd.DataFrame | dict[str, pd.Series]:
+    if len({series.index.freqstr for series in columns.values()}) > 1:
+        return columns
+    first = min(series.index[0] for series in columns.values())
+    last = max(series.index[-1] for series in columns.values())
+    return pd.DataFrame(columns, index=pd.period_range(first, last))
+
+
+def _between(table: Any, start: Any, end: Any) -> pd.DataFrame | dict[str, pd.Series]:
+    """A series of a dict that has no value in the range is left out, unless all would be."""
+    if not isinstance(table, dict):
+        return between(table, start, end)
+    kept = {}
+    for name, series in table.items():
+        with suppress(InputError):
+            kept[name] = between(series, start, end)
+    return kept or between(next(iter(table.values())), start, end)
+
+
+def _report(doubts: list[Doubt], series: pd.Series, growth: str | None) -> None:
+    """Warn of the doubts that concern the dates kept."""
+    first, last = series.index[0].asfreq("M", "start"), series.index[-1].asfreq("M", "end")
+    first -= {None: 0, "yoy": 12, "period": MONTHS_IN[series.index.freqstr[0]]}[growth]
+    for doubt in [*doubts, *mostly_gaps(series)]:
+        months = None if doubt.dates is None else doubt.dates.asfreq("M")
+        if months is None or ((months >= first) & (months <= last)).any():
+            warnings.warn(CycleWarning(doubt.message), stacklevel=3)
 
 
 def _terms(select: Any) -> list[str]:
@@ -187,53 +270,24 @@ def _terms(select: Any) -> list[str]:
 
 
 @contextmanager
-def _reading(path: Any) -> Iterator[Path]:
-    """Put the file's name before every error about it."""
-    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
-        raise InputError(f"path must be the name of a file, not this {type(path).__name__}.")
-    if str(path).startswith(("http://", "https://")):
-        raise InputError(f"{path} is a web address. Download the file, and give its name.")
-    try:
-        yield Path(os.path.expanduser(path))  # noqa: PTH111 (Path's own raises on "~name.csv")
-    except InputError as error:
-        raise InputError(Phrase(f"{os.fspath(path)}: ", message_of(error))) from error.__cause__
-    except MemoryError as error:
-        traceback.clear_frames(error.__traceback__)  # They hold what was read so far.
-        raise InputError(
-            f"{os.fspath(path)}: There is not enough memory to read the file. Download or save "
-            "only the series you need, or allow the process more memory."
-        ) from None
-
-
-def _candidates(path: Path, terms: list[str], options: Options) -> list[Candidate]:
-    grids = load_grids(path, partial(decode, encoding=options.encoding, terms=terms))
-    if not any(grid.columns for grid in grids):
-        raise InputError("The file is empty. Download or save it again.")
-    if options.column is not None:
-        named = named_series(grids, terms, options)
-        return [replace(named, name=named.name or path.stem)]
-    dated, candidates = False, []
-    sheets = {fold(grid.sheet) for grid in grids} & set(map(fold, terms))
-    for grid in grids:
+def _reading(path: Any) -> Iterator[File]:
+    file = path if isinstance(path, File) else File(path)
+    with _about(file.name):
         try:
-            for table in find_tables(grid):
-                dated = True
-                candidates += list_series(*table)
-        except InputError:
-            if not sheets or fold(grid.sheet) in sheets:  # Another sheet's fault is no matter.
-                raise
-    if not dated:
-        raise InputError(
-            Phrase(
-                f"No column or row of dates was found in the first {REACH} columns and {REACH} "
-                "rows. Write the dates like 2020, 2020-Q1, 2020-01 or 2020-01-31. ",
-                WAY_OUT,
-            )
-        )
-    if all(candidate.empty for candidate in candidates):
-        raise InputError(
-            "The file has dates but no numbers beside or below them. Check that it holds the "
-            "values themselves, without units or formulas that were never calculated."
-        )
-    name_series(candidates, path.stem)
-    return candidates
+            yield file
+        except MemoryError as error:
+            traceback.clear_frames(error.__traceback__)  # They hold what was read so far.
+            raise InputError(
+                "There is not enough memory to read the file. Download or save only the series "
+                "you need, or allow the process more memory."
+            ) from None
+
+
+@contextmanager
+def _about(name: str) -> Iterator[None]:
+    """Put a file's or a series' name before every error about it."""
+    try:
+        yield
+    except InputError as error:
+        message = Phrase(name and f"{name}: ", message_of(error))
+        raise InputError(message) from error.__cause__

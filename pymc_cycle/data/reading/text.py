@@ -5,7 +5,6 @@ import re
 import sys
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import replace
 
 from pymc_cycle.data.dates import parse_date
 from pymc_cycle.data.reading.grid import Grid, make_grid
@@ -33,17 +32,16 @@ def text_grid(text: str, name: str = "") -> Grid:
 
 def _with_row_names(grid: Grid) -> Grid:
     """R leaves out the heading of its row names, which moves every other one to the left."""
-    rows = [grid.row(i) for i in range(min(2, len(grid.row_numbers)))]
-    if len(rows) < 2 or rows[0][-1] or not all(rows[0][:-1]) or not all(grid.columns[-1][2:-1]):
+    rows = [grid.row(i) for i in range(grid.height)]
+    if len(rows) < 2 or rows[0][-1] or not all(rows[0][:-1]) or not all(r[-1] for r in rows[2:-1]):
         return grid
-    counted = all(name == str(k) for k, name in enumerate(grid.columns[0][1:], 1))
+    counted = all(row[0] == str(k) for k, row in enumerate(rows[1:], 1))
     if not counted and (grid.delimiter == "," or says(rows[0][0], *CALENDAR)):
         return grid
     name, *values = filter(None, rows[1]) if grid.delimiter == " " else rows[1]
     # A printed series that starts within a year leaves the first periods blank.
-    top = [["", *rows[0][:-1]], [name, *[""] * (len(rows[1]) - 1 - len(values)), *values]]
-    columns = [(a, b, *cells[2:]) for a, b, cells in zip(*top, grid.columns, strict=True)]
-    return replace(grid, columns=columns)
+    rows[:2] = ["", *rows[0][:-1]], [name, *[""] * (len(rows[1]) - 1 - len(values)), *values]
+    return make_grid(zip(grid.lines, rows, strict=True), grid.sheet, grid.delimiter)
 
 
 def _find_delimiter(text: str) -> str:

@@ -1,80 +1,77 @@
-"""Give each row of a table its date, from one column or from several."""
+"""Give each row of a block its date, from one column or from several."""
 
 import datetime
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pymc_cycle.data.date_columns import read_dates
+import numpy as np
+
 from pymc_cycle.data.dates import Stamp, numbered_part, parse_part
-from pymc_cycle.data.reading.grid import Grid
-from pymc_cycle.data.reading.numbers import is_number
-from pymc_cycle.data.words import CALENDAR, says
+from pymc_cycle.data.reading.axes import REACH, Axis
+from pymc_cycle.data.reading.grid import NUMBER, WORD, Grid
+from pymc_cycle.data.words import says
+
+_A_YEAR = r"(?:18|19|20)\d\d"
+# Such as 2012:1-2014:4, 2010-19 or 1990s.
+_SPAN = re.compile(
+    rf"{_A_YEAR}(?:.*(?:[-–—]|to).*{_A_YEAR}|[-–—/]\d\d$|s$|\S*\s?[-–—]\s?\d\d[:q])", re.I
+)
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """The dated rows of a table.
+    """The dated rows of a table, and the ``columns`` that spell the dates.
 
-    ``columns`` spell the dates. ``strays`` are rows whose date cannot be read, and which must
-    not be dropped in silence if they hold a value.
+    Other rows with a number are never dropped in silence, unless they are labelled as something
+    else. ``faulty`` ones stand where a date is due, and ``loose`` ones above or below the dates.
     """
 
     stamps: dict[int, Stamp]
     columns: list[int]
-    strays: list[int]
+    faulty: list[int]
+    loose: list[int]
 
 
-def dates_in(cells: Sequence[str]) -> dict[int, Stamp]:
-    """The dates of a row or column, read in the light of its heading."""
-    words = (cell for cell in cells[:60] if cell[:1].isalpha())
-    return read_dates(cells, next((cell for cell in words if says(cell, *CALENDAR)), ""))
-
-
-def read_timeline(grid: Grid, column: int) -> Timeline:
-    """Date the rows by ``column``, and by the month, quarter or day columns that go with it."""
-    cells = grid.columns[column]
-    stamps = dates_in(cells)
-    _drop_dated_titles(grid, stamps, column)
-    columns = [column]
-    part = None
-    if stamps and all(stamp.kind == "Y" for stamp in stamps.values()):
-        part = _part_column(grid, stamps, column)
-    if part:
+def read_timeline(grid: Grid, axis: Axis) -> Timeline:
+    """Date the rows by the axis, and by the month, quarter or day columns that go with it."""
+    cells, stamps, columns = grid.column(axis.position), dict(axis.stamps), [axis.position]
+    _drop_notes(grid, stamps, axis.position)
+    annual = all(stamp.kind == "Y" for stamp in stamps.values())
+    if part := annual and _part_column(grid, stamps, axis.position):
         columns.append(part[0])
-        stamps = _join(cells, grid.columns[part[0]], part[1], stamps)
+        stamps = _join(cells, grid.column(part[0]), part[1], stamps)
         day = _named_column(grid, min(stamps, default=0), "day")
         if day is not None and part[1] == "M":
             columns.append(day)
-            stamps = _add_days(stamps, grid.columns[day])
-    first, last = min(stamps, default=0), max(stamps, default=0)
-    strays = [
-        i
-        for i in range(len(cells))
-        if i not in stamps and _is_stray([grid.columns[j][i] for j in columns], first < i < last)
-    ]
-    return Timeline(stamps, columns, strays)
+            stamps = _add_days(stamps, grid.column(day))
+    return Timeline(stamps, columns, *_undated(grid, stamps, columns))
 
 
-def _drop_dated_titles(grid: Grid, stamps: dict[int, Stamp], column: int) -> None:
-    """A date that stands apart, above or below the table and without a number, is a note."""
-    cells = grid.columns[column]
+def _drop_notes(grid: Grid, stamps: dict[int, Stamp], column: int) -> None:
+    """Above and below the table, a date without a number is a note, and 2001-07 a span of years."""
+    cells = grid.column(column)
     for i in [i for i in stamps if cells[i] == "1"][:1]:  # Not the year 1, if it numbers columns.
-        if grid.row(i) == [str(j) for j in range(1, len(grid.columns) + 1)]:
+        if grid.row(i) == [str(j) for j in range(1, grid.width + 1)]:
             del stamps[i]
+    spans = [i for i in stamps if _SPAN.search(cells[i])]
+    if spans and 2 * len(spans) < len(stamps) and len(stamps) > 1:
+        plain = [i for i in stamps if not _SPAN.search(cells[i])]
+        for i in spans:
+            if grid.gaps[plain[-1] + 1 : i + 1].any() or grid.gaps[i + 1 : plain[0] + 1].any():
+                del stamps[i]
+    numbers = grid.has(NUMBER).sum(1) > grid.has(NUMBER, columns=column)
     for step in (1, -1):
         for i in list(stamps)[::step][:-1]:
-            others = (cell for j, cell in enumerate(grid.row(i)) if j != column)
             merged = stamps[i].kind == "Y" and not cells[i + step]
-            follows = i + step in stamps or merged or parse_part(cells[i + step])
-            if follows or any(map(is_number, others)):
+            if numbers[i] or i + step in stamps or merged or parse_part(cells[i + step]):
                 break
             del stamps[i]
 
 
 def _named_column(grid: Grid, first: int, role: str) -> int | None:
-    for j, cells in enumerate(grid.columns):
-        if any(says(cell, role) for cell in cells[max(first - 3, 0) : first]):
+    for j in range(min(grid.width, REACH)):
+        if any(says(cell, role) for cell in grid.column(j, slice(max(first - 3, 0), first))):
             return j
     return None
 
@@ -83,7 +80,8 @@ def _part_column(grid: Grid, years: dict[int, Stamp], column: int) -> tuple[int,
     """The column that says which month ("M") or quarter ("Q") of the year a row is."""
     first, last = min(years), max(years)
     found = []
-    for j, cells in enumerate(grid.columns):
+    for j in range(min(grid.width, REACH)):
+        cells = grid.column(j)
         distinct = set(cells[first : last + 12]) - {""}
         if j == column or not 2 <= len(distinct) <= 60:
             continue
@@ -130,14 +128,38 @@ def _add_days(stamps: dict[int, Stamp], days: Sequence[str]) -> dict[int, Stamp]
     return dated
 
 
-def _is_stray(cells: list[str], inside: bool) -> bool:
+def _undated(
+    grid: Grid, stamps: dict[int, Stamp], columns: list[int]
+) -> tuple[list[int], list[int]]:
+    """The faulty rows and the loose ones."""
+    first, last = min(stamps, default=0), max(stamps, default=0)
+    numbers = grid.has(NUMBER).any(1)
+    numbers[list(stamps)] = False
+    # The labels of rows that are no observations may stand left of the dates.
+    margin = slice(0 if grid.has(WORD, list(stamps), 0).any() else min(columns))
+    faulty, loose = [], []
+    for i in np.flatnonzero(numbers).tolist():
+        cells = grid.row(i, columns)
+        text = " ".join(cells).strip()
+        between = slice(i + 1, first + 1) if i < first else slice(last + 1, i + 1)
+        touches = not grid.gaps[between].any()
+        if says(text, "total", "mean") or _SPAN.search(text):
+            continue
+        if first < i < last or _tries_a_date(cells):
+            (faulty if touches else loose).append(i)
+        elif grid.has(WORD, i, columns).any() and not text.startswith("="):
+            if i == last + 1 and touches and not says(text, "statistic"):
+                loose.append(i)
+        elif not grid.has(WORD, i, margin).any() and (i > last or numbers[i:first].all()):
+            loose.append(i)
+    return faulty, loose
+
+
+def _tries_a_date(cells: list[str]) -> bool:
     text = " ".join(cells)
-    if inside:
-        return not says(text, "total")
     if any(map(parse_part, cells)) or any(numbered_part(cell, "M") for cell in cells[1:]):
         return True
-    if re.match(r"(?:18|19|20)\d\d[^=]*$", text) and not says(text, "total"):
+    if re.match(rf"{_A_YEAR}(?!\d* {_A_YEAR})[^=]*$", text):
         return True
-    # Above and below the table, only what looks like an attempt at a date counts.
     words = re.findall(r"[^\W\d]{4,}", text)
-    return bool(re.search(r"^\d\d?[-/.]\d|(?:18|19|20)\d\d", text)) and all(map(parse_part, words))
+    return bool(re.search(rf"^\d\d?[-/.]\d|{_A_YEAR}", text)) and all(map(parse_part, words))

@@ -1,88 +1,151 @@
 """Read the cells of one series as numbers, under one decimal mark."""
 
 import math
-import warnings
+from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
 from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.data.names import fold
 from pymc_cycle.data.reading.columns import Candidate
-from pymc_cycle.data.reading.grid import quote
-from pymc_cycle.data.reading.numbers import is_missing, is_number, parse_number, proven_marks
-from pymc_cycle.errors import CycleWarning, InputError
-
-_SENTINELS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, -999999)
-
-
-def read_values(candidate: Candidate, decimal: str | None) -> np.ndarray:
-    """One float for each of the candidate's cells, NaN where a value is missing."""
-    _check_strays(candidate)
-    decimal = decimal or _decimal_mark(candidate)
-    values = []
-    for _, text, i, j in candidate.cells():
-        value = math.nan if is_missing(text) else parse_number(text, decimal)
-        if value is None or math.isinf(value):
-            place = f"{quote(text)} at {candidate.table.grid.where(i, j)}"
-            if value is None and is_number(text):
-                raise InputError(
-                    Phrase(
-                        f"{place} does not use the decimal mark {decimal!r}. Write all numbers one "
-                        "way, or set ",
-                        Option("decimal"),
-                        ".",
-                    )
-                )
-            if text.startswith("(") and is_number(text.strip("()")):
-                raise InputError(
-                    f"{place} is in brackets, which mark a negative number in accounts and an "
-                    "unreliable one in statistics. Write it with a minus sign or without brackets."
-                )
-            raise InputError(
-                f"{place} is not a number. Correct it, or empty the cell to make it a gap."
-            )
-        values.append(value)
-    _warn_of_sentinels(np.array(values), candidate.name)
-    return np.array(values)
+from pymc_cycle.data.reading.doubts import Doubt
+from pymc_cycle.data.reading.grid import DATE, EXACT, NUMBER, WORD, cell_text, quote
+from pymc_cycle.data.reading.numbers import is_number, parse_number, proven_marks
+from pymc_cycle.errors import InputError
 
 
-def _check_strays(candidate: Candidate) -> None:
-    grid, timeline = candidate.table.grid, candidate.table.timeline
-    for i in timeline.strays:
-        if not any(is_number(grid.columns[j][i]) for j in candidate.columns):
-            continue
-        keys = ((fold(grid.columns[j][i]), fold(own)) for j, own in candidate.keys.items())
-        if all(key.rstrip(".") in ("", own.rstrip(".")) for key, own in keys):
-            text = " ".join(grid.columns[j][i] for j in timeline.columns).strip()
-            raise InputError(
-                f"{quote(text)} at {grid.where(i, timeline.columns[0])} is not a date, but has "
-                "a value. Write the date like 2020, 2020-Q1, 2020-01 or 2020-01-31, or remove it."
-            )
+def read_values(
+    candidate: Candidate, wanted: np.ndarray, decimal: str | None
+) -> tuple[np.ndarray, list[Doubt]]:
+    """A float for each of the candidate's cells: NaN where it has no value or is not wanted."""
+    for i in _own(candidate, candidate.table.timeline.faulty):
+        grid, columns = candidate.table.grid, candidate.table.timeline.columns
+        raise InputError(
+            f"{quote(' '.join(grid.row(i, columns)).strip())} at {grid.where(i, columns[0])} is "
+            "not a date, but has a value. Write the date like 2020, 2020-Q1, 2020-01 or "
+            "2020-01-31, or remove it."
+        )
+    cells, kinds = candidate.cells, candidate.kinds * wanted
+    values = np.full(len(cells), np.nan)
+    exact = kinds & EXACT > 0
+    values[exact] = cells[exact]
+    marks = _unknown_marks(cells, kinds)
+    written = np.flatnonzero((kinds & (NUMBER | WORD | DATE) > 0) & ~exact).tolist()
+    texts = {k: cells[k] for k in written if cells[k] not in marks}
+    decimal = decimal or _decimal_mark(candidate, texts)
+    for k, text in texts.items():
+        value = parse_number(text, decimal)
+        values[k] = math.inf if value is None else value
+    for k in np.flatnonzero(np.isinf(values))[:1]:
+        raise _no_number(cell_text(cells[k]), candidate.where(k), decimal)
+    doubts = [
+        Doubt(
+            f"{quote(candidate.name)} holds {quote(word)} in {count} cells, which were read as gaps.",
+            "If that stands for a value, write the value.",
+        )
+        for word, count in marks.items()
+    ]
+    return values, [*doubts, *_undated(candidate, values, decimal)]
 
 
-def _decimal_mark(candidate: Candidate) -> str:
+def _unknown_marks(cells: np.ndarray, kinds: np.ndarray) -> dict[str, int]:
+    """Words that stand for no value: they fill most cells, or repeat before or after the values."""
+    words, numbers = np.flatnonzero(kinds & WORD), np.flatnonzero(kinds & NUMBER)
+    if len(words) < 2 or not len(numbers):
+        return {}
+    outside = ((words < numbers[0]) | (words > numbers[-1])).all()
+    counts = Counter(word for word in cells[words] if not any(map(str.isdigit, word)))
+    usual = max(counts.values(), default=0)
+    return counts if len(counts) <= 3 and (usual >= len(numbers) or (outside and usual > 2)) else {}
+
+
+def _no_number(text: str, where: str, decimal: str) -> InputError:
+    place = f"{quote(text)} at {where}"
+    if is_number(text) and parse_number(text, decimal) is None:
+        found = f"{place} does not use the decimal mark {decimal!r}."
+        return InputError(
+            Phrase(found, " Write all numbers one way, or set ", Option("decimal"), ".")
+        )
+    if text.startswith("(") and is_number(text.strip("()")):
+        return InputError(
+            f"{place} is in brackets, which mark a negative number in accounts and an "
+            "unreliable one in statistics. Write it with a minus sign or without brackets."
+        )
+    return InputError(f"{place} is not a number. Correct it, or empty the cell to make it a gap.")
+
+
+def _own(candidate: Candidate, rows: list[int]) -> Iterator[int]:
+    """Those of the undated rows that hold a number of this series."""
+    grid = candidate.table.grid
+    for i in rows:
+        keys = ((fold(grid.text(i, j)), fold(own)) for j, own in candidate.rows.keys.items())
+        if grid.has(NUMBER, i, candidate.columns).any() and all(
+            key.rstrip(".") in ("", own.rstrip(".")) for key, own in keys
+        ):
+            yield i
+
+
+def _undated(candidate: Candidate, values: np.ndarray, decimal: str) -> Iterator[Doubt]:
+    """Numbers above or below the dates, unless they are codes or nothing like the values."""
+    table, grid = candidate.table, candidate.table.grid
+    found = []
+    for i in _own(candidate, table.timeline.loose):
+        j = next(j for j in candidate.columns if grid.has(NUMBER, i, j))
+        known, above = values[~np.isnan(values)], i < candidate.rows.positions[0]
+        near = known[:12] if above else known[-12:]
+        value = parse_number(grid.text(i, j), "." if grid.has(EXACT, i, j) else decimal)
+        room = 5 * np.ptp(near) + 0.1 * np.abs(near).max()
+        alike = value is None or abs(value - near[0 if above else -1]) <= room
+        row = [cell for cell in grid.row(i, [*table.timeline.columns, *table.values]) if cell]
+        codes = all(cell.isdecimal() and int(cell) < max(10, len(row) + 3) for cell in row)
+        if not (above and codes and (len(row) > 1 or not alike)) and (
+            alike or not grid.has(WORD, i, table.timeline.columns).any()
+        ):
+            found.append((i, j))
+    if found:
+        i, j = found[0]
+        more = f", as were {len(found) - 1} more" if len(found) > 1 else ""
+        yield Doubt(
+            f"The number {grid.text(i, j)} at {grid.where(i, j)} has no date, and was left out of "
+            f"{quote(candidate.name)}{more}.",
+            "If it is a value, write its date beside it.",
+        )
+    for j in [j for j in table.suspects if table.timeline.columns[0] < j < candidate.columns[0]][
+        -1:
+    ]:
+        first = candidate.rows.positions[0]
+        yield Doubt(
+            f"{quote(candidate.name)} was dated by the column of "
+            f"{grid.where(first, table.timeline.columns[0])}, but {quote(grid.text(first, j))} at "
+            f"{grid.where(first, j)} may be its own date.",
+            "If so, write those dates like 2020, 2020-Q1 or 2020-01, under the heading 'date'.",
+        )
+
+
+def _decimal_mark(candidate: Candidate, texts: dict[int, str]) -> str:
     """The mark that the series proves, or else the one that the rest of its table proves."""
-    texts = [text for _, text, _, _ in candidate.cells()]
-    marks = proven_marks(texts)
+    cells = texts.values()
+    marks = proven_marks(cells)
     if len(marks) == 2:  # Take the usual one, so that the error names the odd cell.
-        return max(".,", key=lambda mark: sum(parse_number(t, mark) is not None for t in texts))
+        return max(".,", key=lambda mark: sum(parse_number(t, mark) is not None for t in cells))
     if marks:
         return marks.pop()
-    open_ = [c for c in candidate.cells() if parse_number(c[1], ".") != parse_number(c[1], ",")]
+    open_ = {k: t for k, t in texts.items() if parse_number(t, ".") != parse_number(t, ",")}
     if not open_:
         return "."
     if len(candidate.table.decimal_marks) == 1:
         return next(iter(candidate.table.decimal_marks))
-    grid = candidate.table.grid
     # Where commas or tabs separate cells, 1.234 is a decimal, unless it stands beside a 987.
-    plain = any(len(text.lstrip("-")) == 3 and text.lstrip("-").isdecimal() for text in texts)
-    small = any(abs(parse_number(c[1], ".") or 0) < 10 for c in open_)
-    if grid.delimiter != ";" and all("," not in c[1] for c in open_) and not (plain and small):
+    plain = any(len(text.lstrip("-")) == 3 and text.lstrip("-").isdecimal() for text in cells)
+    small = any(abs(parse_number(text, ".") or 0) < 10 for text in open_.values())
+    commas = any("," in text for text in open_.values())
+    if candidate.table.grid.delimiter != ";" and not commas and not (plain and small):
         return "."
-    _, text, i, j = open_[0]
+    k, text = next(iter(open_.items()))
     raise InputError(
         Phrase(
-            f"{quote(text)} at {grid.where(i, j)} may hold a decimal mark or a thousands "
+            f"{quote(text)} at {candidate.where(k)} may hold a decimal mark or a thousands "
             "separator, and no other number tells which. Give ",
             Option("decimal", "."),
             " or ",
@@ -90,15 +153,3 @@ def _decimal_mark(candidate: Candidate) -> str:
             " to settle it.",
         )
     )
-
-
-def _warn_of_sentinels(values: np.ndarray, name: str) -> None:
-    odd = np.isin(values, _SENTINELS)
-    rest = np.abs(values[~odd & ~np.isnan(values)])
-    if odd.any() and len(rest) and (rest.max() < -values[odd][0] / 2 or (values[~odd] > 0).all()):
-        warnings.warn(
-            f"{quote(name)} holds {values[odd][0]:g}, which was read as a value. If it stands "
-            "for a missing value, empty those cells.",
-            CycleWarning,
-            stacklevel=2,
-        )
