@@ -13,9 +13,8 @@ import pandas as pd
 
 from pymc_cycle.advice import Either, Phrase, message_of
 from pymc_cycle.checks import whole_number
-from pymc_cycle.data.series import regular_series
 from pymc_cycle.data.frames import as_pandas, by_date
-from pymc_cycle.data.series import Observations, prepare
+from pymc_cycle.data.series import Observations, prepare, regular_series
 from pymc_cycle.data.spans import bounds, covered
 from pymc_cycle.errors import InputError
 from pymc_cycle.evaluation.baselines import BASELINES, Form

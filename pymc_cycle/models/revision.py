@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pymc_cycle.advice import Either, Option, Phrase
-from pymc_cycle.data.coerce import regular_series
 from pymc_cycle.data.regressors import align
-from pymc_cycle.data.series import MIN_OBSERVATIONS, Observations, prepare
+from pymc_cycle.data.series import MIN_OBSERVATIONS, Observations, prepare, regular_series
 from pymc_cycle.errors import CycleWarning, InputError
 from pymc_cycle.models.contract import Specification
 from pymc_cycle.models.families import Normal, to_plain

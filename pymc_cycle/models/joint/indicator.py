@@ -11,11 +11,10 @@ import pandas as pd
 
 from pymc_cycle.advice import Phrase, message_of
 from pymc_cycle.checks import yes_or_no
-from pymc_cycle.data.coerce import regular_series
 from pymc_cycle.data.frames import as_pandas, by_date
 from pymc_cycle.data.screening import is_trending
 from pymc_cycle.data.seasonality import is_seasonal
-from pymc_cycle.data.series import MIN_OBSERVATIONS, Observations, prepare
+from pymc_cycle.data.series import MIN_OBSERVATIONS, Observations, prepare, regular_series
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.families import from_plain, to_plain
 from pymc_cycle.models.joint.calendar import as_periods, months_of
