@@ -1,6 +1,6 @@
 """A log-likelihood over lanes, called through a pointer so that its callers compile only once."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -33,7 +33,8 @@ class Kernel:
     such as -inf beyond a limit. A result that is not finite rules the walker out.
 
     ``narrow_modes`` says that the likelihood may have modes that narrow as the series grows, so
-    that a sampler must search for longer.
+    that a sampler must search for longer. ``head`` then helps it: from a share of the dates, it
+    gives the kernel of only those first dates, on the same table.
     """
 
     function: Any
@@ -42,6 +43,7 @@ class Kernel:
     rows: int
     inputs: Mapping[str, int]
     narrow_modes: bool = True
+    head: "Callable[[float], Kernel] | None" = None
 
     def link(self) -> Linked:
         self.function.compile(_ARGUMENTS)

@@ -1,6 +1,7 @@
 """One tempered chain: its dispersed start, its sweeps and its adaptation."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy.special import erfinv
@@ -9,13 +10,15 @@ from pymc_cycle.advice import Phrase
 from pymc_cycle.compiled.lanes import WIDTH, lane_table, random_stream
 from pymc_cycle.errors import InputError
 from pymc_cycle.sampling import sweeps as rows
-from pymc_cycle.sampling.mixture import fit_mixture, workspace
+from pymc_cycle.sampling.mixture import Components, make_mixture, workspace
+from pymc_cycle.sampling.peaks import Peaks
+from pymc_cycle.sampling.search import Head, scout
 from pymc_cycle.sampling.sweeps import Buffers, Draws, Ladder, Trail, Tuning, run_sweeps
 from pymc_cycle.sampling.target import ANGLE, PRIOR_SCORE, Target, draw_coordinates, scored
 
 _TRAIL_LENGTH, _HISTORY_LENGTH = 4096, 256
 _MAX_COMPONENTS = 24
-_SWEEPS_FOR_A_MIXTURE = 300
+LEAST_ROUND, _SWEEPS_FOR_A_MIXTURE = 100, 300
 # Gaps between rungs are measured as erfinv of the share of swaps refused, which for a Normal
 # log-likelihood is proportional to the difference in power. Rungs to spare are cold ones.
 _USUAL_GAP, _MOST_COLD = erfinv(0.4), 0.625
@@ -31,25 +34,23 @@ class TemperedChain:
 
     def __init__(self, target: Target, rng: np.random.Generator, remedy: str = "") -> None:
         self.target, self.circular = target, target.kind == ANGLE
-        self.gap = _USUAL_GAP
+        self.gap, self.blocks = _USUAL_GAP, 1
         starts = admissible_prior_draws(target, rng, remedy)
         history = starts[rng.integers(len(starts), size=(100, 1, WIDTH))].swapaxes(2, 3)
-        self._place(history[0], np.zeros(rows.COUNTERS, int))
+        self.ladder = Ladder.of(history[0])
+        self.peaks = Peaks(self.circular)
+        self.cold: Components | None = None  # the mixture of the coldest rungs
         self._use(np.linspace(1, 0, WIDTH) ** _BEND, history, lane_table(1, 0, 0))
-
-    def _place(self, walkers: np.ndarray, counters: np.ndarray) -> None:
-        rungs = len(walkers) * WIDTH
-        self.ladder = Ladder(
-            walkers=lane_table(*walkers.shape[:-1]),
-            headings=np.zeros(rungs, int),
-            counters=counters,
-            refusals=np.zeros(rungs - 1),
-        )
-        self.ladder.walkers[:] = walkers
 
     def _use(self, powers: np.ndarray, history: np.ndarray, mixture: np.ndarray) -> None:
         recent = history[:: math.ceil(len(history) / _HISTORY_LENGTH)].swapaxes(0, 1).copy()
-        self.tuning = Tuning(powers=powers, circular=self.circular, history=recent, mixture=mixture)
+        self.tuning = Tuning(
+            powers=powers,
+            circular=self.circular,
+            history=recent,
+            mixture=mixture,
+            thin=self.blocks > 1,
+        )
         shape = self.ladder.walkers.shape
         self.buffers = Buffers(
             moved=lane_table(*shape[:-1]),
@@ -70,14 +71,40 @@ class TemperedChain:
 
     def advance(self, count: int, sweeps: int, rng: np.random.Generator) -> Draws:
         """Take ``count`` draws, ``sweeps`` apart."""
-        draws = Draws(
-            z=np.empty((count, len(self.circular))),
-            counters=np.empty((count, rows.COUNTERS), int),
-            log_likelihoods=np.empty((count, len(self.tuning.powers))),
-        )
+        return self.advance_on(random_stream(rng), count, sweeps)
+
+    def advance_on(self, stream: np.ndarray, count: int, sweeps: int) -> Draws:
+        """`advance` for many short calls, which would spend their time on seeding streams."""
+        draws = Draws.empty(count, len(self.circular), len(self.tuning.powers))
         state = self.tuning, self.ladder, self.buffers, self.trail
-        run_sweeps(self.target, *state, sweeps, draws, random_stream(rng))
+        run_sweeps(self.target, *state, sweeps, draws, stream)
         return draws
+
+    def _history(self) -> np.ndarray:
+        return self.trail.records[: self.sweeps_since_adapting // self.trail.marks[rows.SPACING]]
+
+    def send_scouts(
+        self, count: int, head: Head, rng: np.random.Generator, report: Callable[[int], None]
+    ) -> None:
+        """Search for narrow modes, and propose jumps to them from the next adaptation on."""
+        for _ in range(count):
+            self.peaks.add(scout(self.target, head, rng, report))
+        self.blocks = max(self.blocks, 2)  # such modes have thin ones beside them
+
+    def remember_sticky_modes(self, rng: np.random.Generator) -> None:
+        """Keep in all later proposals the places where cold walkers have lately been stuck."""
+        if self.cold and self.sweeps_since_adapting >= _SWEEPS_TO_SETTLE:
+            cold = self.tuning.powers.reshape(-1, WIDTH) > 0.85
+            self.peaks.add_sticky(
+                np.vstack(self._history().swapaxes(2, 3)[:, cold]), self.cold, rng
+            )
+
+    def expect_thin_modes(self) -> None:
+        """Take shorter steps from the next adaptation on, with a block more of cold walkers.
+
+        A walker leaves a thin mode by diffusion, which warmth hardly hastens.
+        """
+        self.blocks += 1
 
     def search_harder(self) -> None:
         """Space the rungs twice as finely at the next adaptation: warm walkers find the modes."""
@@ -86,7 +113,7 @@ class TemperedChain:
     def adapt(self, rng: np.random.Generator) -> None:
         """Learn from the sweeps since the last call."""
         elapsed, powers = self.sweeps_since_adapting, self.tuning.powers
-        if elapsed < 100:
+        if elapsed < LEAST_ROUND:
             return
         barrier = np.r_[
             0, np.cumsum(erfinv((2 * self.ladder.refusals / elapsed).clip(1e-4, 0.999)))
@@ -94,25 +121,31 @@ class TemperedChain:
         rungs = len(powers)
         if barrier[-1] > _WIDEST_GAP * (rungs - 1) and elapsed >= _SWEEPS_TO_SETTLE:
             rungs += WIDTH
-        blocks = max(1 + elapsed // _LONG_RUN, round(_USUAL_GAP / self.gap))
+        blocks = max(1 + elapsed // _LONG_RUN, round(_USUAL_GAP / self.gap), self.blocks)
         rungs = min(max(rungs, blocks * WIDTH), _MAX_RUNGS)
-        gaps = min(math.ceil(max(barrier[-1] / self.gap, (1 - _MOST_COLD) * rungs)), rungs - 1)
+        gaps = min(
+            math.ceil(max(barrier[-1] / self.gap, (1 - _MOST_COLD) * min(rungs, 2 * WIDTH))),
+            rungs - 1,
+        )
         levels = np.r_[np.zeros(rungs - gaps - 1), np.linspace(0, barrier[-1], gaps + 1)]
         # Each new rung learns from the old one that was most like it.
         nearest = np.interp(levels, barrier, np.arange(len(powers))).round().astype(int)
         nearest[: rungs - gaps] = np.arange(rungs - gaps) % np.sum(powers == 1)
-        history = self.trail.records[: elapsed // self.trail.marks[rows.SPACING]]
+        history = self._history()
         if not np.array_equal(nearest, np.arange(len(powers))):
             history = _on_rungs(history, nearest)
         if rungs > len(powers):
             # From different times, so that a walker that is stuck is not simply copied.
             times = rng.integers(len(history), size=(len(nearest) // WIDTH, 1, WIDTH))
-            self._place(np.take_along_axis(history, times[None], 0)[0], self.ladder.counters)
+            walkers = np.take_along_axis(history, times[None], 0)[0]
+            self.ladder = Ladder.of(walkers, self.ladder.counters)
+        powers = np.interp(levels, barrier, powers ** (1 / _BEND)) ** _BEND
         mixture = self.tuning.mixture
         if elapsed >= _SWEEPS_FOR_A_MIXTURE:
-            components = min(math.isqrt(elapsed // _SWEEPS_FOR_A_MIXTURE), _MAX_COMPONENTS)
-            mixture = fit_mixture(self.circular, history, components, rng)
-        self._use(np.interp(levels, barrier, powers ** (1 / _BEND)) ** _BEND, history, mixture)
+            count = min(math.isqrt(elapsed // _SWEEPS_FOR_A_MIXTURE), _MAX_COMPONENTS)
+            fitted = self.peaks.fit(powers, history, count, rng)
+            mixture, self.cold = make_mixture(*fitted), Components(*(x[0] for x in fitted))
+        self._use(powers, history, mixture)
 
 
 def _on_rungs(walkers: np.ndarray, rungs: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from pymc_cycle.sampling.chain import TemperedChain, rates
 from pymc_cycle.sampling.progress import Update
+from pymc_cycle.sampling.search import SCOUT_SWEEPS
 from pymc_cycle.sampling.sweeps import Draws
 from pymc_cycle.sampling.target import Density, make_target
 
@@ -32,32 +33,43 @@ class ChainGroup:
             TemperedChain(make_target(density, rng), rng, density.remedy) for rng in self.rngs
         ]
         self.taken: list[Draws] = []
-        self.spacing = 0
+        self.spacing, self.scouts, self.head = 0, 0, density.kernel.head
         self.cancelled = threading.Event()
         # Short calls keep the bar moving and Ctrl-C prompt.
         self.chunk = max(_DATES_PER_CALL // density.dates, 1)
 
     @property
     def sweeps(self) -> int:
-        return self.chains[0].sweeps
+        return self.chains[0].sweeps + self.scouts * SCOUT_SWEEPS
 
     @property
     def length(self) -> int:
         """The sweeps that the sample spans."""
         return (len(self.taken[0].z) - 1) * self.spacing
 
-    def sample(self, description: str, draws: int, spacing: int, tuning: int) -> None:
-        """Tune for some more sweeps, adapt to all since the last adaptation, and sample anew."""
+    def sample(
+        self, description: str, draws: int, spacing: int, tuning: int, scouts: int = 0
+    ) -> None:
+        """Tune for some more sweeps, adapt to all since the last adaptation, and sample anew.
+
+        Each chain's ``scouts`` report in time for it to try their modes while it tunes.
+        """
+        again = bool(self.taken)
 
         def work(chain: TemperedChain, rng: Generator) -> Draws:
-            for length in _rounds(tuning):
+            rounds = [0, tuning] if again else _rounds(tuning)
+            for i, length in enumerate(rounds):
                 for part in _parts(length, self.chunk):
                     self._advance(chain, 1, part, rng)
+                if self.head and scouts and i == max(len(rounds) - 4, 0):
+                    chain.send_scouts(scouts, self.head, rng, self._report)
+                if self.head and (again or (scouts and i >= len(rounds) - 2)):
+                    chain.remember_sticky_modes(rng)
                 chain.adapt(rng)
             return self._continued(chain, rng, self._advance(chain, 1, 0, rng), draws)
 
-        self.spacing = spacing
-        self._run(description, tuning + draws * spacing, work)
+        self.spacing, self.scouts = spacing, self.scouts + scouts
+        self._run(description, tuning + scouts * SCOUT_SWEEPS + draws * spacing, work)
 
     def extend(self, description: str, sweeps: int, least_draws: int) -> None:
         """Add to the sample, and thin it by half whenever that leaves enough draws."""
@@ -84,11 +96,14 @@ class ChainGroup:
         return Draws(*map(np.concatenate, zip(taken, *more, strict=True)))
 
     def _advance(self, chain: TemperedChain, count: int, sweeps: int, rng: Generator) -> Draws:
+        draws = chain.advance(count, sweeps, rng)
+        self._report(count * sweeps)
+        return draws
+
+    def _report(self, sweeps: int) -> None:
         if self.cancelled.is_set():
             raise KeyboardInterrupt
-        draws = chain.advance(count, sweeps, rng)
-        self.update(advance=count * sweeps)
-        return draws
+        self.update(advance=sweeps)
 
     def _spread(self, count: int) -> np.ndarray:
         return np.linspace(0, len(self.taken[0].z) - 1, count + 1).round().astype(int)

@@ -56,6 +56,11 @@ def join(graph: Any, size: int, parts: Sequence[Kernel], outputs: Sequence[Outpu
         start = firsts[output.part] + parts[output.part].inputs[output.name]
         rows += range(start, start + output.length)
     address = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
+
+    def head(share: float) -> Kernel:
+        shorter = [part.head(share) if part.head else part for part in parts]
+        return join(graph, size, shorter, outputs)
+
     return Kernel(
         function=log_density,
         settings=np.array([address, size, len(rows), *rows, *packed], dtype=float),
@@ -63,6 +68,7 @@ def join(graph: Any, size: int, parts: Sequence[Kernel], outputs: Sequence[Outpu
         rows=first,
         inputs={POINT: FREE_ROW},
         narrow_modes=not parts or any(part.narrow_modes for part in parts),
+        head=head if any(part.head for part in parts) else None,
     )
 
 

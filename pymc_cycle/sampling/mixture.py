@@ -4,6 +4,8 @@ Neighbouring temperatures share a mixture. Each component measures angles from i
 A mixture is a lane table for each block of the ladder and each component.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pymc_cycle.compiled.elementary import exp, log, wrap
@@ -19,6 +21,15 @@ WEIGHT, LOG_HEIGHT, MEANS = range(3)
 SHARES, DISTANCES, OFFSETS, NOISE = range(4)
 # Each step of the fit sees at least this many records for each component, if there are as many.
 _RECORDS = (40,) * 6 + (100,) * 2 + (250,)
+_ANCHOR_POINTS = 30  # what an anchor's own shape counts for
+
+
+class Components(NamedTuple):
+    """Student t laws. Each array has the component first, or the group and then the component."""
+
+    weights: np.ndarray
+    means: np.ndarray
+    scales: np.ndarray
 
 
 def make_mixture(weights: np.ndarray, means: np.ndarray, scales: np.ndarray) -> np.ndarray:
@@ -118,30 +129,53 @@ def _moments(circular: np.ndarray, mixture: np.ndarray, history: np.ndarray) -> 
     return moments
 
 
-def fit_mixture(
-    circular: np.ndarray, history: np.ndarray, components: int, rng: np.random.Generator
-) -> np.ndarray:
-    """Fit by expectation-maximisation to a (record, block, row, lane) history."""
+def components_of(
+    circular: np.ndarray, points: np.ndarray, count: int, rng: np.random.Generator
+) -> Components:
+    """Up to ``count`` components for (point, coordinate) values, without those that are slight."""
+    records = rng.permutation(points).reshape(-1, 1, GROUP, len(circular)).swapaxes(2, 3)
+    fitted = fit_components(circular, np.tile(records, WIDTH // GROUP), count, rng)
+    return Components(*(x[0, fitted.weights[0] > 0.3 / count] for x in fitted))
+
+
+def fit_components(
+    circular: np.ndarray,
+    history: np.ndarray,
+    count: int,
+    rng: np.random.Generator,
+    anchors: Components | None = None,
+) -> Components:
+    """Fit by expectation-maximisation to a (record, block, row, lane) history.
+
+    The ``anchors``, by group, come after the ``count`` new components. They are modes that the
+    history may seldom visit, so they keep their shapes as far as it does not know better.
+    """
     size = len(circular)
 
-    def some(count: int) -> np.ndarray:
-        stride = max(len(history) // count, 1)
+    def some(records: int) -> np.ndarray:
+        stride = max(len(history) // records, 1)
         return history[rng.integers(stride) :: stride]
 
     records = some(200)[:, :, :size]
     grouped = records.reshape(*records.shape[:3], -1, GROUP).transpose(1, 3, 0, 4, 2)
     points = grouped.reshape(-1, len(records) * GROUP, size)
     spread = (points.var(axis=1) + 1e-12)[:, None, None] * np.eye(size)
-    means = points[:, rng.choice(points.shape[1], components, replace=False)]
-    weights = np.full((len(points), components), 1 / components)
-    scales = np.repeat(spread / 2, components, axis=1)
-    for count in _RECORDS if components > 1 else _RECORDS[-3:]:
+    means = points[:, rng.choice(points.shape[1], count, replace=False)]
+    weights = np.full((len(points), count), 1 / count)
+    scales = np.repeat(spread / 2, count, axis=1)
+    # One made-up point keeps an empty component proper.
+    made_up, made_up_scatter = np.ones(count), np.repeat(0.01 * spread, count, axis=1)
+    if anchors:
+        weights, means, scales = map(np.hstack, zip((weights, means, scales), anchors, strict=True))
+        made_up = np.r_[made_up, np.full(anchors.weights.shape[1], _ANCHOR_POINTS)]
+        made_up_scatter = np.hstack([made_up_scatter, _ANCHOR_POINTS * anchors.scales])
+    for least in _RECORDS if len(made_up) > 1 else _RECORDS[-3:]:
         mixture = make_mixture(weights, means, scales)
-        moments = _moments(circular, mixture, some(count * components))
-        total = moments[..., -1:, -1:] + 1  # one made-up point keeps an empty component proper
+        moments = _moments(circular, mixture, some(least * len(made_up)))
+        total = moments[..., -1:, -1:] + made_up[:, None, None]
         shift = moments[..., :-1, -1:] / total
         scatter = moments[..., :-1, :-1] - total * shift * shift.swapaxes(2, 3)
-        scales = (scatter * (1 + np.eye(size) * 3 / total) + 0.01 * spread) / total
+        scales = (scatter * (1 + np.eye(size) * 3 / total) + made_up_scatter) / total
         means = means + shift[..., 0]
         weights = total[..., 0, 0] / total.sum(axis=1)[..., 0]
-    return make_mixture(weights, means, scales)
+    return Components(weights, means, scales)

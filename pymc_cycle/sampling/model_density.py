@@ -17,7 +17,7 @@ from pymc_cycle.sampling.joined import POINT
 from pymc_cycle.sampling.model_graph import ModelGraph
 from pymc_cycle.sampling.target import Bare, Density
 
-_STARTS, _FEWEST_STARTS, _BATCH, _BATCHES, _CHECKED = 64, 20, 32, 100, 2
+_STARTS, _FEWEST_STARTS, _BATCH, _BATCHES, _CHECKED = 32, 20, 12, 250, 2
 
 
 class ModelDensity:

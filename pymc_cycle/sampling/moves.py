@@ -33,12 +33,14 @@ def difference_move(
     proposal: np.ndarray,
     dice: np.ndarray,
     stream: np.ndarray,
+    thin: bool,
 ) -> None:
     """Add a multiple of the difference between two past walkers: a symmetric move."""
     if dice[_KIND] < 0.3:
         moving, length = 1.0, 0.5 * 0.04 ** dice[_LENGTH]
     else:
-        moving, length = (0.2 if dice[_KIND] < 0.7 else 0.0), 1.5 * 0.13 ** dice[_LENGTH]
+        moving = 0.2 if dice[_KIND] < (0.9 if thin else 0.7) else 0.0
+        length = 1.5 * (0.03 if thin else 0.13) ** dice[_LENGTH]
     # Temperatures share the pair of records, so each needs a sign of its own to stay reversible.
     lengths = if_above(uniform(stream), 0.5, length, -length)
     first = history[int(dice[_FIRST] * len(history))]

@@ -10,7 +10,16 @@ import numpy as np
 
 from pymc_cycle.compiled.elementary import log
 from pymc_cycle.compiled.jit import compiled
-from pymc_cycle.compiled.lanes import WIDTH, gather, if_above, load, splat, store, uniform
+from pymc_cycle.compiled.lanes import (
+    WIDTH,
+    gather,
+    if_above,
+    lane_table,
+    load,
+    splat,
+    store,
+    uniform,
+)
 from pymc_cycle.sampling.moves import MOVE, difference_move, mixture_move
 from pymc_cycle.sampling.target import LIKELIHOOD_SCORE, PRIOR_SCORE, SCORES, Target, score
 
@@ -29,6 +38,8 @@ class Tuning(NamedTuple):
     circular: np.ndarray
     history: np.ndarray  # (block, record, row, lane)
     mixture: np.ndarray
+    thin: bool = False  # whether to favour short steps, which alone move a walker in a thin mode
+    swaps: bool = True
 
 
 class Ladder(NamedTuple):
@@ -38,6 +49,13 @@ class Ladder(NamedTuple):
     headings: np.ndarray  # of each walker on its round trip
     counters: np.ndarray
     refusals: np.ndarray  # summed probabilities of refusing a swap, per pair of neighbours
+
+    @classmethod
+    def of(cls, walkers: np.ndarray, counters: np.ndarray | None = None) -> "Ladder":
+        rungs, table = len(walkers) * WIDTH, lane_table(*walkers.shape[:-1])
+        table[:] = walkers
+        counters = np.zeros(COUNTERS, int) if counters is None else counters
+        return cls(table, np.zeros(rungs, int), counters, np.zeros(rungs - 1))
 
 
 class Buffers(NamedTuple):
@@ -61,6 +79,11 @@ class Draws(NamedTuple):
     counters: np.ndarray
     log_likelihoods: np.ndarray
 
+    @classmethod
+    def empty(cls, count: int, size: int, rungs: int) -> "Draws":
+        counters = np.empty((count, COUNTERS), int)
+        return cls(np.empty((count, size)), counters, np.empty((count, rungs)))
+
 
 @compiled(allocates=False)
 def run_sweeps(
@@ -82,12 +105,14 @@ def run_sweeps(
                 walkers, moved = ladder.walkers[block], buffers.moved[block]
                 mixture = tuning.mixture[block]
                 store(dice, 0, uniform(stream))
-                if len(mixture) > 0 and dice[MOVE] < 0.6:
+                if len(mixture) > 0 and dice[MOVE] < (0.35 if tuning.thin else 0.6):
                     margin = mixture_move(
                         circular, mixture, walkers, moved, buffers.work, dice, stream
                     )
                 else:
-                    difference_move(circular, tuning.history[block], walkers, moved, dice, stream)
+                    difference_move(
+                        circular, tuning.history[block], walkers, moved, dice, stream, tuning.thin
+                    )
                     margin = splat(0.0)
                 score(target, moved, buffers.table)
                 prior, fit = size + SCORES + PRIOR_SCORE, size + SCORES + LIKELIHOOD_SCORE
@@ -98,7 +123,7 @@ def run_sweeps(
                 store(notes[_MARGINS], block, margin)
                 store(notes[_LIKELIHOODS], block, load(moved, fit))
             counters[ACCEPTED] += notes[_MARGINS, 0] > 0
-            _swap(tuning.powers, ladder, buffers.moved, notes, stream)
+            _swap(tuning, ladder, buffers.moved, notes, stream)
             _record(ladder.walkers, trail.records, trail.marks)
             counters[SWEEPS] += 1
         store(dice, 0, uniform(stream))
@@ -109,7 +134,7 @@ def run_sweeps(
 def _take(powers: np.ndarray, ladder: Ladder, draws: Draws, i: int, chance: float) -> None:
     """Draw ``i`` is a cold walker picked at random, and is reported as on the first rung."""
     walkers, fits, cold = ladder.walkers, draws.log_likelihoods[i], 1
-    while powers[cold] == 1:
+    while cold < len(powers) and powers[cold] == 1:
         cold += 1
     picked = int(chance * cold)
     for row in range(walkers.shape[1] - SCORES):
@@ -137,17 +162,18 @@ def _record(walkers: np.ndarray, records: np.ndarray, marks: np.ndarray) -> None
 
 @compiled(inline=True)
 def _swap(
-    powers: np.ndarray, ladder: Ladder, moved: np.ndarray, notes: np.ndarray, stream: np.ndarray
+    tuning: Tuning, ladder: Ladder, moved: np.ndarray, notes: np.ndarray, stream: np.ndarray
 ) -> None:
     """Put the ``moved`` walkers back on the ladder, some of them on a neighbour's rung."""
     walkers, headings, counters = ladder.walkers, ladder.headings, ladder.counters
+    powers = tuning.powers
     dice, fits, sources, rows = notes[_DICE], notes[_LIKELIHOODS], notes[_SOURCES], moved.shape[1]
     for block in range(len(walkers)):
         store(dice, block, uniform(stream))
     for rung in range(len(powers)):
         sources[rung] = rung // WIDTH * rows * WIDTH + rung % WIDTH
     # Even and odd pairs take turns, so walkers cross the ladder instead of diffusing along it.
-    for cold in range(counters[SWEEPS] % 2, len(powers) - 1, 2):
+    for cold in range(counters[SWEEPS] % 2, (len(powers) - 1) * tuning.swaps, 2):
         hot = cold + 1
         chance = math.exp(-max(0.0, (powers[cold] - powers[hot]) * (fits[cold] - fits[hot])))
         ladder.refusals[cold] += 1 - chance

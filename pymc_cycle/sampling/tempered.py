@@ -7,13 +7,20 @@ import numpy as np
 import pymc as pm
 
 from pymc_cycle.checks import whole_number
+from pymc_cycle.compiled.lanes import random_stream
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.build import specification_of
 from pymc_cycle.sampling.base import Point, Stats, Step
-from pymc_cycle.sampling.chain import TemperedChain, rates
+from pymc_cycle.sampling.chain import LEAST_ROUND, TemperedChain, rates
+from pymc_cycle.sampling.convergence import convergence_table
 from pymc_cycle.sampling.model_density import ModelDensity
 from pymc_cycle.sampling.problem import density_of
 from pymc_cycle.sampling.target import make_target, to_parameters
+from pymc_cycle.sampling.until_converged import LONG, scouts_for
+
+_FEWEST_SWEEPS, _BEFORE_SCOUTS = 10, 1000
+# Four chains of 1,000 draws then have the ESS that convergence asks for.
+_DRAWS_TO_JUDGE, _DRAWS_PER_EFFECTIVE = 250, 10
 
 
 class TemperedMetropolis(Step):
@@ -32,7 +39,8 @@ class TemperedMetropolis(Step):
     vars : list of TensorVariable, optional
         All the model's free variables, which is the default.
     sweeps : int, default 100
-        Sweeps of all temperatures for each draw.
+        The most sweeps of all temperatures for each draw. A chain starts with a tenth of them,
+        or with 10, and takes more if it finds while tuning that its draws are too much alike.
     model : pymc.Model, optional
         By default the model in context.
     initial_point, compile_kwargs, rng, blocked : optional
@@ -82,17 +90,43 @@ class TemperedMetropolis(Step):
     def step(self, point: Point) -> tuple[Point, Stats]:
         """Run the sweeps of one draw."""
         if self.chain is None:
-            self.density = self.compiled.density() if self.compiled else density_of(self.spec)
-            target = make_target(self.density, self.rng)
-            self.chain = TemperedChain(target, self.rng, self.density.remedy)
+            self._start()
         chain = self.chain
         before = chain.ladder.counters.copy()
-        draw = chain.advance(1, self.sweeps, self.rng)
-        if self.tune and chain.sweeps_since_adapting >= chain.sweeps / 2:
-            chain.adapt(self.rng)
+        draw = chain.advance_on(self.stream, 1, self.spacing)
+        if self.tune:
+            self.recent.append(draw.z[0])
+            if chain.sweeps_since_adapting >= chain.sweeps / 2:
+                self._adapt()
         moved = self.point_at(draw.z)
         moved = {name: moved[name].astype(np.asarray(old).dtype) for name, old in point.items()}
         return moved, [rates(draw.counters[0] - before)]
+
+    def _start(self) -> None:
+        self.density = self.compiled.density() if self.compiled else density_of(self.spec)
+        target = make_target(self.density, self.rng)
+        self.chain = TemperedChain(target, self.rng, self.density.remedy)
+        self.stream, self.scouted = random_stream(self.rng), self.density.dates < LONG
+        self.spacing = self.fewest = min(self.sweeps, max(self.sweeps // 10, _FEWEST_SWEEPS))
+        self.recent: list[np.ndarray] = []  # the draws since the last adaptation
+
+    def _adapt(self, last: bool = False) -> None:
+        chain, head = self.chain, self.density.kernel.head
+        if chain.sweeps_since_adapting < LEAST_ROUND:
+            return
+        if head and not self.scouted and chain.sweeps >= _BEFORE_SCOUTS and not last:
+            chain.send_scouts(scouts_for(self.density), head, self.rng, lambda _: None)
+            self.scouted = True
+        if len(self.recent) >= _DRAWS_TO_JUDGE:
+            z = np.array(self.recent).T
+            z = np.vstack([z[~chain.circular], np.sin(z[chain.circular])])
+            ess = convergence_table(dict(zip(map(str, range(len(z))), z[:, None], strict=True)))
+            apart = self.spacing * z.shape[1] / ess["ess_bulk"].quantile(0.2)
+            self.spacing = int(
+                np.fmin(np.fmax(apart / _DRAWS_PER_EFFECTIVE, self.fewest), self.sweeps)
+            )
+        chain.adapt(self.rng)
+        self.recent = []
 
     def __getstate__(self) -> dict[str, Any]:
         # A chain holds addresses in this process.
@@ -116,5 +150,5 @@ class TemperedMetropolis(Step):
     def stop_tuning(self) -> None:
         """Learn from the last, unfinished round if it is long enough, and freeze."""
         if self.tune and self.chain and self.chain.sweeps_since_adapting > self.chain.sweeps / 4:
-            self.chain.adapt(self.rng)
+            self._adapt(last=True)
         self.tune = False

@@ -14,10 +14,13 @@ from pymc_cycle.errors import InputError
 from pymc_cycle.sampling.convergence import CONVERGED_UNTHINNED, MIN_CHAINS, MIN_ESS, is_converged
 from pymc_cycle.sampling.group import ChainGroup
 from pymc_cycle.sampling.progress import progress_bar
+from pymc_cycle.sampling.search import SCOUT_SWEEPS
 from pymc_cycle.sampling.target import Density, to_parameters
 
 # Longer series have narrower modes, which short chains could all miss alike.
 _SEARCH_PER_DATE, _LEAST_SEARCH = 150, 4000
+# From this length on, scouts take over the search: one for so many dates, up to a limit.
+LONG, _DATES_PER_SCOUT, _MOST_SCOUTS = 150, 60, 6
 # The default number of draws and of tuning steps. Convergence is never judged on fewer draws.
 _STEPS = 1000
 # Beyond these the chains have found different modes, so their proposals are worth learning again.
@@ -40,6 +43,7 @@ class Plan(NamedTuple):
     tuning: int
     draws: int
     spacing: int
+    scouts: int
 
 
 def first_plan(density: Density, draws: int, tune: int, max_sweeps: int) -> Plan:
@@ -48,14 +52,22 @@ def first_plan(density: Density, draws: int, tune: int, max_sweeps: int) -> Plan
         raise InputError(
             Phrase(Option("max_sweeps", max_sweeps), cause, "Raise it, or ask for fewer draws.")
         )
-    narrow = density.kernel.narrow_modes
-    search = _SEARCH_PER_DATE * max(density.dates, 100) if narrow else _LEAST_SEARCH
+    scouts = scouts_for(density, max_sweeps - tune - draws) if tune and density.dates >= LONG else 0
+    max_sweeps -= scouts * SCOUT_SWEEPS
+    dates = 100 if scouts else max(density.dates, 100)
+    search = _SEARCH_PER_DATE * dates if density.kernel.narrow_modes else _LEAST_SEARCH
     share = max_sweeps * tune // (tune + min(draws, _STEPS))
     tuning = min(tune * math.ceil(search / _STEPS), share, max_sweeps - draws)
     room = max_sweeps - tuning
     judged = min(max(draws, _STEPS), room)
     spacing = min(math.ceil(max(search / 2, _LEAST_SEARCH) / judged), room // judged)
-    return Plan(tuning=tuning, draws=judged, spacing=spacing)
+    return Plan(tuning=tuning, draws=judged, spacing=spacing, scouts=scouts)
+
+
+def scouts_for(density: Density, room: int = 10**9) -> int:
+    """As many as suit the series' length, within half of the sweeps that are left."""
+    wanted = min(math.ceil(density.dates / _DATES_PER_SCOUT), _MOST_SCOUTS)
+    return min(wanted, max(room, 0) // (2 * SCOUT_SWEEPS)) if density.kernel.head else 0
 
 
 def sample_tempered(
@@ -86,7 +98,8 @@ def sample_tempered(
         def judged(count: int) -> tuple[xr.Dataset, pd.DataFrame]:
             return judge(density.named(to_parameters(group.target, group.coordinates(count))))
 
-        group.sample(f"{label}Sampling", plan.draws, plan.spacing, tuning=plan.tuning)
+        group.sample(f"{label}Sampling", plan.draws, plan.spacing, plan.tuning, plan.scouts)
+        retuned = False
         while True:
             posterior, table = judged(plan.draws)
             finished = settled = _has_settled(table, chains)
@@ -102,13 +115,11 @@ def sample_tempered(
             news = f"R-hat {worst:.3f}, " * (chains > 1) + f"ESS {ess:.0f} of {MIN_ESS}"
             spent = f"{group.sweeps / max_sweeps:.0%} of the budget used"
             description = f"{label}Sampling longer ({news}, {spent})"
-            if missed := worst > _MISSED_RHAT:
-                for chain in group.chains:
-                    chain.search_harder()
+            missed = worst > _MISSED_RHAT
             enough = room >= max((0.5 if missed else 2) * group.length, plan.draws)
             if (worst > _RETUNE_RHAT or ess < _RETUNE_ESS) and enough:
-                length = 2 * group.length if room >= 4 * group.length else room
-                group.sample(description, plan.draws, length // plan.draws, tuning=0)
+                _retune(group, density, description, plan.draws, room, missed, retuned)
+                retuned = True
             else:
                 growth = 1.0 if ess < 0.6 * MIN_ESS else 0.5
                 group.extend(description, min(math.ceil(growth * group.length), room), plan.draws)
@@ -118,6 +129,29 @@ def sample_tempered(
         if settled and draws < plan.draws:
             stats.attrs[CONVERGED_UNTHINNED] = 1
         return posterior, stats, group.sweeps
+
+
+def _retune(
+    group: ChainGroup,
+    density: Density,
+    description: str,
+    draws: int,
+    room: int,
+    missed: bool,
+    retuned: bool,
+) -> None:
+    """Count the sample as tuning, try a remedy for what went wrong, and take a longer one."""
+    scouts = scouts_for(density, room - 4 * group.length) if missed else 0
+    for chain in group.chains:
+        # Scouts come first, as they are cheaper. Not every mode can be followed from the start.
+        if missed and (not scouts or (retuned and group.scouts > scouts)):
+            chain.search_harder()
+        elif not missed and retuned and density.kernel.head:
+            chain.expect_thin_modes()
+    tuning = group.length if scouts else 0
+    room -= scouts * SCOUT_SWEEPS + tuning
+    length = 2 * group.length if room >= 4 * group.length else room
+    group.sample(description, draws, length // draws, tuning, scouts)
 
 
 def _has_settled(table: pd.DataFrame, chains: int) -> bool:

@@ -1,6 +1,7 @@
 """The compiled filter: the log-likelihood and the gain for ``WIDTH`` walkers at once."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -81,14 +82,33 @@ def make_kernel(
         settings[[_PARTIAL, _SHAPE, _RATE]] = True, omega.shape + half_n, 1 / omega.scale
         settings[_CONSTANT] += math.lgamma(omega.shape + half_n) - math.lgamma(omega.shape)
         settings[_CONSTANT] -= omega.shape * math.log(omega.scale)
-    return Kernel(
+
+    def head(share: float) -> Kernel:
+        dates = min(math.ceil(share * len(y)) + 3, len(y))
+        first = make_kernel(
+            y[:dates],
+            None if design is None else design[:dates],
+            cycles=cycles,
+            ar_order=ar_order,
+            level=level,
+            scale=scale,
+            gain_limit=gain_limit,
+            omega=omega,
+            angles=angles,
+            trend=trend,
+        )
+        return replace(first, rows=whole.rows)
+
+    whole = Kernel(
         function=log_likelihood,
         settings=settings,
         data=y[:, None] if design is None else np.column_stack([y, design]),
         rows=rows.mean + (len(y) if design is None else design.shape[1]),
         inputs=inputs,
         narrow_modes=cycles > 0,
+        head=head if cycles else None,
     )
+    return whole
 
 
 @compiled(allocates=False)

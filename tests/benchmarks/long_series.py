@@ -1,0 +1,118 @@
+"""The paper's model on long and on short series, in this tree and in the release before scouts.
+
+python -m tests.benchmarks.long_series [--seeds 1 2 ..] [--short] [--avx2] [--minutes M]
+
+Times are of the processor, with a warm cache. The release's fits are long, so for each seed they
+stop once they have taken `ENOUGH` times as long as ours; its time is then a lower bound.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tarfile
+import time
+from pathlib import Path
+
+import pandas as pd
+
+from tests.benchmarks.convergence import COUNTRIES, PANDEMIC
+from tests.benchmarks.harness import RESULTS, markdown, remembered
+from tests.conftest import SHARED
+
+RELEASE, ENOUGH = "0fa9818", 4.1
+ROOT = Path(__file__).parents[2]
+AVX2 = {"NUMBA_CPU_NAME": "znver3", "NUMBA_CPU_FEATURES": ""}
+
+
+def case(file, reading=None, **options):
+    file = str(SHARED / "data" / f"{file}.csv")
+    return {"file": file, "reading": reading or {}, "options": {"level": True} | options}
+
+
+LONG = {
+    "US": case("us_gdpc1_yoy"),
+    "Spain": case("europe_gdp_yoy", {"select": "ES", "end": "2021Q4"}, exclude=PANDEMIC),
+    "monthly": case("pl_ip_manufacturing_yoy"),
+}
+SHORT = {"Poland": case("poland_gdp_yoy_paper", level=False)} | {
+    country: case("europe_gdp_yoy", {"select": country, "end": "2019Q4"}) for country in COUNTRIES
+}
+
+
+def release_tree():
+    folder = RESULTS / RELEASE
+    if not folder.exists():
+        RESULTS.mkdir(exist_ok=True)
+        archive = RESULTS / "release.tar"
+        command = ["git", "archive", "-o", archive, RELEASE, "pymc_cycle"]
+        subprocess.run(command, cwd=ROOT, check=True)
+        with tarfile.open(archive) as files:
+            files.extractall(folder, filter="data")
+    return folder
+
+
+def fits(tree, requests, avx2):
+    """In one process, after a fit that fills the cache."""
+    lines = [json.dumps(x | {"cores": 1}) for x in [SHORT["Poland"] | {"seed": 0}, *requests]]
+    done = subprocess.run(
+        [sys.executable, Path(__file__).with_name("timed_fits.py")],
+        env=os.environ | {"PYTHONPATH": str(tree)} | (AVX2 if avx2 else {}),
+        input="\n".join(lines),
+        stdout=subprocess.PIPE,
+        text=True,
+        check=True,
+    )
+    return [json.loads(line) for line in done.stdout.splitlines()[1:]]
+
+
+def main(args):
+    deadline, rows = time.time() + 60 * args.minutes, []
+
+    def measured(side, names, seed, **more):
+        def work():
+            if time.time() > deadline:
+                sys.exit("Out of time. Run it again to go on.")
+            requests = [(LONG | SHORT)[name] | {"seed": seed} | more for name in names]
+            return fits(release_tree() if side == "release" else ROOT, requests, args.avx2)
+
+        key = f"{side} {' '.join(names)} {seed} {'avx2' if args.avx2 else 'native'}"
+        found = remembered("long_series", key, work)
+        for name, fit in zip(names, found, strict=True):
+            rows.append({"side": side, "series": "short" if args.short else name, **fit})
+            print(side, name, seed, f"{fit['cpu']:.1f} s", fit["converged"], flush=True)
+        return sum(fit["cpu"] for fit in found)
+
+    groups = [list(SHORT)] if args.short else [[name] for name in LONG]
+    ours = {seed: sum(measured("now", names, seed) for names in groups) for seed in args.seeds}
+    for seed in args.seeds:
+        left = ENOUGH * ours[seed]
+        for names in groups:
+            if left > 0:
+                left -= measured("release", names, seed, patience=left)
+    runs = pd.DataFrame(rows)
+    table = runs.groupby(["side", "series"], sort=False).agg(
+        fits=("cpu", "size"),
+        converged=("converged", "sum"),
+        stopped=("stopped", "sum"),
+        least=("cpu", "min"),
+        most=("cpu", "max"),
+        total=("cpu", "sum"),
+    )
+    print(markdown(table.round(1).reset_index("series")))
+    totals = runs.groupby("side")["cpu"].sum()
+    print("Ratio:", "at most" * bool(runs["stopped"].any()), totals["now"] / totals["release"])
+    for name, same in runs.query("converged and series != 'short'").groupby("series"):
+        medians, sds = (pd.DataFrame(list(same[column])) for column in ("medians", "sds"))
+        gaps = ((medians.max() - medians.min()) / sds.mean()).filter(regex=r"^(?!p\[)")
+        print(f"{name}: the medians of {len(same)} fits lie within {gaps.max():.2f} sd")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3, 4, 5])
+    parser.add_argument("--short", action="store_true")
+    parser.add_argument("--avx2", action="store_true")
+    parser.add_argument("--minutes", type=float, default=float("inf"))
+    main(parser.parse_args())
