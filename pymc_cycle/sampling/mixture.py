@@ -171,7 +171,7 @@ def fit_components(
         made_up_scatter = np.hstack([made_up_scatter, _ANCHOR_POINTS * anchors.scales])
     for least in _RECORDS if len(made_up) > 1 else _RECORDS[-3:]:
         mixture = make_mixture(weights, means, scales)
-        moments = _moments(circular, mixture, some(least * len(made_up)))
+        moments = _moments(circular, mixture, some(least * (count + (len(made_up) - count) // 6)))
         total = moments[..., -1:, -1:] + made_up[:, None, None]
         shift = moments[..., :-1, -1:] / total
         scatter = moments[..., :-1, :-1] - total * shift * shift.swapaxes(2, 3)
