@@ -9,6 +9,8 @@ from pymc_cycle.analysis.posterior import Posterior
 
 # In the order in which a cycle passes through them.
 PHASES = ("expansion", "downturn", "slowdown", "recovery")
+# The signs of change and value in each phase.
+SIGNS = dict(zip(PHASES, [(1, 1), (-1, 1), (-1, -1), (1, -1)], strict=True))
 ELLIPSES = (30, 60, 90)
 
 

@@ -17,7 +17,7 @@ from pymc_cycle.cli.folder import free_name, output_folder
 from pymc_cycle.fit.results import CycleFit
 from pymc_cycle.report.about import GROWTH_UNITS, About
 from pymc_cycle.report.contents import Contents, gather
-from pymc_cycle.report.figures import PAPER_FIGURES, write_paper_figures
+from pymc_cycle.report.files import PAPER_FIGURES, write_paper_figures
 from pymc_cycle.report.reading import read
 
 FOLDER = Path("pymc-cycle-demo")

@@ -16,7 +16,7 @@ from pymc_cycle.evaluation.selection import Selection
 from pymc_cycle.fit.results import CycleFit
 from pymc_cycle.report.about import About
 from pymc_cycle.report.contents import Contents, gather
-from pymc_cycle.report.figures import FIGURES, write_figures
+from pymc_cycle.report.files import FIGURES, write_figures
 from pymc_cycle.report.page import write_page
 from pymc_cycle.report.reading import read
 from pymc_cycle.report.tables import CHANGES, SELECTION, TABLES, fit_tables, write_csv
@@ -57,12 +57,19 @@ def analyse(
     selection: Selection | None = None,
 ) -> Contents:
     """The contents of a report, with the command to try if the paper's model finds no cycle."""
-    contents, data = gather(fit, horizon, selection, about), fit.model.spec.data
-    if fit.model.spec.kind != PAPER:
+    contents, spec = gather(fit, horizon, selection, about), fit.model.spec
+    data = spec.data
+    if spec.kind != PAPER:
         return contents
     flags = {name: value for name, value in about.reader.items() if name != "growth"}
     if data.excluded.any():
         flags["exclude"] = date_spans(data.index, data.excluded.nonzero()[0].tolist())
+    said = {
+        "invert": spec.invert,
+        "in_logs": spec.in_logs or None,
+        "break": list(spec.breaks) or None,
+    }
+    flags |= {name: value for name, value in said.items() if value is not None}
     flags |= {"model": TREND_CYCLE, "out": str(folder / TREND_CYCLE)}
     words = ["pymc-cycle", "fit", about.file or "FILE"]
     for name, value in flags.items():
@@ -80,7 +87,7 @@ def write_report(contents: Contents, folder: Path) -> None:
     with replacing(folder / READING) as temporary:
         temporary.write_text(f"{reading}\n", encoding="utf-8", errors="replace")
     write_page(contents, reading, folder / PAGE)
-    drawn = write_figures(contents, folder)
+    drawn = write_figures(contents, reading, folder)
     remove(folder, [name for name in FIGURES if name not in drawn])
 
 

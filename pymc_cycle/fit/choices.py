@@ -15,15 +15,20 @@ from pymc_cycle.errors import InputError
 from pymc_cycle.models.contract import Specification
 from pymc_cycle.models.paths import TREND
 
+# Clocks and turns are the economy's, even where the series rises in bad times.
+UPSIDE_DOWN, PEAK_IS_LOW = ", upside down", "; a peak is a low of the series"
 _GRID_DATES = 12
 # A trail may stretch the clock's frame this many times, and stops at a date that lies farther out.
 _STRETCH = 2.5
 
 
-def cycle_titles(posterior: Posterior, cycle: Label | None) -> dict[Label, str]:
+def cycle_titles(
+    posterior: Posterior, cycle: Label | None, if_inverted: str = ""
+) -> dict[Label, str]:
     """The chosen cycle, or all of them, and then their sum if there are several."""
     require_cycles(posterior, "cycle to draw")
-    return _choose(_titles(posterior), cycle, hidden=[TOTAL] * (posterior.spec.cycles == 1))
+    titles = _choose(_titles(posterior), cycle, hidden=[TOTAL] * (posterior.spec.cycles == 1))
+    return {label: x + if_inverted * bool(posterior.spec.invert) for label, x in titles.items()}
 
 
 def component_titles(posterior: Posterior, cycle: Label | None) -> dict[Label, str]:
@@ -42,7 +47,7 @@ def components_to_draw(posterior: Posterior, table: pd.DataFrame) -> pd.DataFram
     """The table of components, with a logged trend back in the units of the data."""
     if posterior.spec.logged and TREND in table:
         table = table.copy()
-        table[TREND] = np.exp(table[TREND] / 100)
+        table[TREND] = posterior.spec.to_data(table[TREND])
     return table
 
 

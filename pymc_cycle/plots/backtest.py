@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from pymc_cycle.plots.style import ACCENT, GUIDE, MODEL, WIDTH, label, panels
+from pymc_cycle.plots.colours import ACCENT, GUIDE, MODEL
+from pymc_cycle.plots.style import WIDTH, label, panels
 
 _COLOURS = MODEL, ACCENT, "#3f9b62", "#f0953a", "#7b52a1"
 

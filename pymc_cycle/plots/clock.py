@@ -9,12 +9,10 @@ from matplotlib.patches import Rectangle
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from pymc_cycle.analysis.clock import ELLIPSES, PHASES, ellipse
-from pymc_cycle.plots import style
+from pymc_cycle.analysis.clock import ELLIPSES, PHASES, SIGNS, ellipse
+from pymc_cycle.plots import colours, style
 from pymc_cycle.plots.style import Titles
 
-# The signs of change and value in each phase.
-_SIGNS = dict(zip(PHASES, [(1, 1), (-1, 1), (-1, -1), (1, -1)], strict=True))
 _KEY = "Median path, with 30, 60 and 90% ellipses at its last date"
 
 
@@ -25,7 +23,7 @@ def plot_clocks(tracks: list[pd.DataFrame], titles: Titles, ax: Any) -> np.ndarr
     for panel, track, title in zip(axes, tracks, titles.values(), strict=True):
         reach = _reach([track])
         _draw(panel, track, reach)
-        for phase, (x, y) in _SIGNS.items():
+        for phase, (x, y) in SIGNS.items():
             corner = {"ha": "right" if x > 0 else "left", "va": "top" if y > 0 else "bottom"}
             place = 0.5 + 0.48 * x, 0.5 + 0.48 * y
             panel.text(*place, phase.title(), transform=panel.transAxes, size="small", **corner)
@@ -68,8 +66,8 @@ def _reach(tracks: list[pd.DataFrame]) -> np.ndarray:
 
 
 def _draw(ax: Axes, track: pd.DataFrame, reach: np.ndarray) -> None:
-    for phase, signs in _SIGNS.items():
-        colour = style.PHASE_COLOURS[phase]
+    for phase, signs in SIGNS.items():
+        colour = colours.PHASE_COLOURS[phase]
         ax.add_patch(Rectangle((0, 0), *reach * signs, color=colour, alpha=0.22, linewidth=0))
     for percent in ELLIPSES:
         outline = ellipse(track.iloc[-1], percent)
@@ -94,7 +92,7 @@ def plot_phases(probabilities: pd.DataFrame, titles: Titles, ax: Any) -> np.ndar
             edges,
             np.vstack([shares, shares[-1]]).T,
             step="post",
-            colors=[style.PHASE_COLOURS[phase] for phase in PHASES],
+            colors=[colours.PHASE_COLOURS[phase] for phase in PHASES],
             labels=[phase.title() for phase in PHASES],
             linewidth=0,
         )

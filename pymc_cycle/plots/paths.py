@@ -10,10 +10,10 @@ from matplotlib.colors import to_rgb
 
 from pymc_cycle.analysis.turning_points import TurningPoints
 from pymc_cycle.models.paths import TREND
-from pymc_cycle.plots import style
+from pymc_cycle.plots import colours, style
 from pymc_cycle.plots.style import Titles
 
-_TURNS = {"peak": (1, style.ACCENT, "v"), "trough": (-1, style.PHASE_COLOURS["expansion"], "^")}
+_TURNS = {"peak": (1, colours.ACCENT, "v"), "trough": (-1, colours.PHASE_COLOURS["expansion"], "^")}
 
 
 def plot_bands(
@@ -42,7 +42,7 @@ def plot_gap(
         spans = style.edges(gap.index)[np.flatnonzero(np.diff(likely))].reshape(-1, 2)
         for i, (first, last) in enumerate(spans):
             name = "_" if i else "Recession"
-            panel.axvspan(first, last, color=style.SHADE, linewidth=0, zorder=0, label=name)
+            panel.axvspan(first, last, color=colours.SHADE, linewidth=0, zorder=0, label=name)
     end = style.positions(gap.index)[-1], gap["median"].iloc[-1]
     panel.plot(*end, "o", color=style.MODEL, markersize=5, zorder=4, clip_on=False)
     style.zero_line(panel)

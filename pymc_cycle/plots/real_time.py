@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pymc_cycle.plots import style
+from pymc_cycle.plots import colours, style
 
 
 def plot_real_time(
@@ -21,10 +21,10 @@ def plot_real_time(
     phase.plot(style.positions(later.index), _falling(later), color=style.MODEL, linewidth=1.4)
     for _, vintage in vintages[vintages["date"] >= later.index[0]].groupby("origin"):
         x = style.positions(pd.Index(vintage["date"]))
-        gap.plot(x, vintage["median"], color=style.ACCENT, linewidth=0.6, alpha=0.5)
+        gap.plot(x, vintage["median"], color=colours.ACCENT, linewidth=0.6, alpha=0.5)
     then = vintages[vintages["date"] == vintages["origin"]].set_index("date")
-    x, marks = style.positions(then.index), {"color": style.ACCENT, "markersize": 4, "zorder": 5}
-    gap.vlines(x, then["lower"], then["upper"], color=style.ACCENT, linewidth=1, zorder=4)
+    x, marks = style.positions(then.index), {"color": colours.ACCENT, "markersize": 4, "zorder": 5}
+    gap.vlines(x, then["lower"], then["upper"], color=colours.ACCENT, linewidth=1, zorder=4)
     gap.plot(x, then["median"], "o", label="At the time", **marks)
     phase.plot(x, _falling(then), "o", **marks)
     phase.set(ylim=(-0.04, 1.04), yticks=[0, 0.5, 1])

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from pymc_cycle.plots.style import ACCENT, GUIDE, MODEL, WIDTH, label, panels
+from pymc_cycle.plots.colours import ACCENT, GUIDE, MODEL
+from pymc_cycle.plots.style import WIDTH, label, panels
 from pymc_cycle.sampling.convergence import MAX_RHAT, MIN_ESS
 
 # Column, title, number format and the threshold of convergence.

@@ -13,15 +13,8 @@ from matplotlib.transforms import ScaledTranslation
 
 from pymc_cycle.analysis.bands import Label
 from pymc_cycle.errors import InputError
+from pymc_cycle.plots.colours import DATA, GUIDE, MODEL
 
-MODEL, DATA, GUIDE, ACCENT = "#1f5fa8", "#222222", "#8c8c8c", "#c0392b"
-SHADE = "#dcdcdc"
-PHASE_COLOURS = {
-    "expansion": "#3f9b62",
-    "downturn": "#f0953a",
-    "slowdown": "#b9352f",
-    "recovery": "#f5dd5d",
-}
 WIDTH = 7.5  # inches: the text width of a page
 
 # The title of each panel to draw, under the label of its data.

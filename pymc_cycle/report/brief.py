@@ -14,6 +14,7 @@ from pymc_cycle.report.cycles import CycleReading
 from pymc_cycle.report.numbers import GROWTH, Scale
 from pymc_cycle.report.text import listed, sentence
 
+_CONFIDENT = 0.8
 _STEPS = {12: "month", 4: "quarter", 1: "year"}
 
 
@@ -77,6 +78,12 @@ def headline(contents: Contents, cycles: list[CycleReading]) -> Headline:
         statement = "No cycle: a model without one describes this series best."
     elif not cycles:
         statement = "No cycle was fitted, so there are no phases or turning points."
+    elif spec.has_trend and _cannot_tell(contents, cycles[-1]):
+        now = contents.components[TOTAL].iloc[-1]
+        statement = (
+            f"The data cannot tell whether the series was above or below its trend in {now.name}, "
+            "nor which phase it was in."
+        )
     elif spec.has_trend:  # the distance from a trend is of use even if it is no cycle
         statement = f"{_position(contents)} {_phase(contents, cycles[-1])}"
     elif cycles[-1].reliable:
@@ -90,6 +97,12 @@ def headline(contents: Contents, cycles: list[CycleReading]) -> Headline:
     return Headline(
         alarm="" if contents.diagnosis.converged else alarm, statement=statement, caution=caution
     )
+
+
+def _cannot_tell(contents: Contents, whole: CycleReading) -> bool:
+    """Whether neither the phase nor the side of the trend is known."""
+    above = whole.phases["expansion"] + whole.phases["downturn"]
+    return whole.phase == "unclear" and max(above, 1 - above) < _CONFIDENT
 
 
 def _position(contents: Contents) -> str:

@@ -15,9 +15,9 @@ _ENDS = np.array([1, 1.6, 2, 3, 4, 6, 8, 10])
 
 def clock_data(contents: Contents) -> dict[str, Any] | None:
     """Each cycle's place, ellipses, trail, frame and phases at each date."""
-    if contents.phases is None:
+    if contents.phases is None or contents.clock is None:
         return None
-    table, cycles = contents.fit.clock(), []
+    table, cycles = contents.clock, []
     for label in contents.titles:
         track = table[label]
         centre = track[["change", "value"]].to_numpy()

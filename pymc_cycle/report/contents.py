@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
-from pymc_cycle.analysis.bands import Label
+from pymc_cycle.analysis.bands import Label, bands
 from pymc_cycle.analysis.components import TOTAL
 from pymc_cycle.analysis.turning_points import TurningPoints
 from pymc_cycle.data.direction import direction_of_name
@@ -14,6 +15,7 @@ from pymc_cycle.fit.results import CycleFit, Forecast
 from pymc_cycle.models.cautions import IMPLAUSIBLE
 from pymc_cycle.models.contract import Specification
 from pymc_cycle.models.findings import Diagnosis, Finding
+from pymc_cycle.models.paths import BREAKS, TREND
 from pymc_cycle.report.about import About
 from pymc_cycle.report.numbers import Scale, gap_scale, value_scale
 from pymc_cycle.report.phases import PhaseWords, phase_words
@@ -76,6 +78,20 @@ class Contents:
     def slip(self) -> Finding | None:
         """The finding of a value that cannot be right, if there is one. Nothing is then read."""
         return next((x for x in self.diagnosis.findings if x.code == IMPLAUSIBLE), None)
+
+    @cached_property
+    def clock(self) -> pd.DataFrame | None:
+        return self.fit.clock() if self.spec.cycles else None
+
+    @cached_property
+    def trend(self) -> pd.DataFrame | None:
+        """In the units of the data and with its breaks, if it moves."""
+        parts = self.fit._posterior.paths.parts
+        if TREND not in parts or not np.ptp(parts[TREND][0]):
+            return None
+        return self.spec.to_data(
+            bands(parts[TREND] + parts.get(BREAKS, 0), self.components.index, 0.95)
+        )
 
     @cached_property
     def value(self) -> Scale:

@@ -13,10 +13,9 @@ from pymc_cycle.analysis.sampling_checks import UNCONVERGED
 from pymc_cycle.analysis.turning_points import TurningPoints
 from pymc_cycle.report.contents import Contents
 from pymc_cycle.report.numbers import Scale
-from pymc_cycle.report.phases import PhaseWords, phase_words
+from pymc_cycle.report.phases import PhaseWords
 from pymc_cycle.report.text import sentence
 
-MEANINGS = phase_words(1).meanings
 _NEAR = " of one near then"
 _SLIGHT = 0.15  # a chance of a turn that is not worth naming
 _OPPOSITE = {"peak": "trough", "trough": "peak"}

@@ -2,7 +2,10 @@
 
 import datetime
 import re
+from dataclasses import fields
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 import jinja2
 
@@ -10,11 +13,9 @@ from pymc_cycle import __version__
 from pymc_cycle.advice import Option, percent, pieces
 from pymc_cycle.analysis.residual_checks import date_spans
 from pymc_cycle.atomic import replacing
-from pymc_cycle.plots.style import PHASE_COLOURS
 from pymc_cycle.report.clock import clock_data
 from pymc_cycle.report.contents import Contents
-from pymc_cycle.report.cycles import MEANINGS
-from pymc_cycle.report.figures import pictures
+from pymc_cycle.report.figures import figures
 from pymc_cycle.report.numbers import GROWTH, Scale
 from pymc_cycle.report.reading import Reading
 from pymc_cycle.report.text import sentence
@@ -23,6 +24,37 @@ from pymc_cycle.sampling.convergence import MAX_RHAT, MIN_CHAINS, MIN_ESS
 
 def write_page(contents: Contents, reading: Reading, path: Path) -> None:
     """Write the page, whole or not at all."""
+    today = datetime.date.today().isoformat()
+    render(
+        "page.html",
+        path,
+        **{
+            name: getattr(contents, name)
+            for name in ("spec", "titles", "value", "gap", "words", "direction")
+        }
+        | {item.name: getattr(contents, item.name) for item in fields(contents)},
+        reading=reading,
+        figures=figures(contents, reading.cycles),
+        clock=clock_data(contents),
+        source=_source(contents, today),
+        rate=GROWTH,
+        tenths=Scale(),
+        scale_for=Scale.to_show,
+        parameters={p.name: p.label for p in contents.spec.parameters},
+        limits={"r_hat": MAX_RHAT, "ess": MIN_ESS, "chains": MIN_CHAINS},
+        file=Path(contents.about.file).name,
+        today=today,
+    )
+
+
+def render(template: str, path: Path, **names: Any) -> None:
+    html = _environment().get_template(template).render(version=__version__, **names)
+    with replacing(path) as temporary:
+        temporary.write_text(html, encoding="utf-8", errors="replace")
+
+
+@cache
+def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("pymc_cycle.report"),
         autoescape=True,
@@ -32,27 +64,7 @@ def write_page(contents: Contents, reading: Reading, path: Path) -> None:
     )
     environment.filters |= {"percent": percent, "pieces": pieces, "sentence": sentence}
     environment.filters["minus"] = _with_minus_signs
-    today = datetime.date.today().isoformat()
-    html = environment.get_template("page.html").render(
-        **{name: getattr(contents, name) for name in ("spec", "titles", "value", "gap")}
-        | vars(contents),
-        reading=reading,
-        pictures=pictures(contents),
-        clock=clock_data(contents),
-        source=_source(contents, today),
-        colours=PHASE_COLOURS,
-        meanings=MEANINGS,
-        rate=GROWTH,
-        tenths=Scale(),
-        scale_for=Scale.to_show,
-        parameters={p.name: p.label for p in contents.spec.parameters},
-        limits={"r_hat": MAX_RHAT, "ess": MIN_ESS, "chains": MIN_CHAINS},
-        file=Path(contents.about.file).name,
-        today=today,
-        version=__version__,
-    )
-    with replacing(path) as temporary:
-        temporary.write_text(html, encoding="utf-8", errors="replace")
+    return environment
 
 
 def _with_minus_signs(text: str) -> str:
@@ -72,6 +84,7 @@ def _source(contents: Contents, today: str) -> dict[str, str]:
         "Read with": " ".join(flags),
         "Sample": f"{data.index[0]} to {data.index[-1]}",
         "Excluded dates": ", ".join(date_spans(data.index, excluded)) if excluded else "none",
+        "Said of it": "; ".join(spec.qualifiers()),
         "Model": spec.explain(),
         "Range for each cycle": "; ".join(bands),
         "Sampler": f"{run.sampler}{sweeps}, seed {run.random_seed}",

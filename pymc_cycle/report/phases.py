@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from pymc_cycle.analysis.clock import PHASES
+from pymc_cycle.plots.colours import NEUTRAL_COLOURS, PHASE_COLOURS
 
 # Of the cycle, never of the series, which has other parts.
 _NEUTRAL = "high and rising", "high and falling", "low and falling", "low and rising"
@@ -16,6 +17,10 @@ class PhaseWords:
     names: dict[str, str]
     meanings: dict[str, str]
     neutral: bool
+
+    @property
+    def colours(self) -> dict[str, str]:
+        return NEUTRAL_COLOURS if self.neutral else PHASE_COLOURS
 
 
 def phase_words(direction: int) -> PhaseWords:

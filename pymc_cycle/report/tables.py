@@ -71,6 +71,9 @@ def _results(contents: Contents) -> dict[str, pd.DataFrame]:
         "summary.csv": contents.summary.reset_index(),
         "components.csv": _dated(contents.components),
     }
+    if contents.trend is not None:
+        in_units = _dated(contents.trend.add_prefix("trend_in_units_"))
+        tables["components.csv"] = tables["components.csv"].merge(in_units, on="date")
     if contents.forecast is not None:
         tables["forecast.csv"] = _dated(contents.forecast.series)
     if contents.turns is not None and contents.phases is not None:

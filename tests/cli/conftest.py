@@ -1,4 +1,3 @@
-from collections import defaultdict
 from types import SimpleNamespace
 
 import pytest
@@ -25,6 +24,4 @@ def run(capsys, tmp_path, monkeypatch):
 @pytest.fixture
 def no_figures(monkeypatch):
     """Skip the drawing, which takes most of a small command's time and has its own tests."""
-    blank = SimpleNamespace(wide="", narrow="")
-    monkeypatch.setattr("pymc_cycle.report.page.pictures", lambda _: defaultdict(lambda: blank))
     monkeypatch.setattr("pymc_cycle.cli.publishing.write_figures", lambda *_: [])

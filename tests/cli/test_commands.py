@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import pymc_cycle as pc
-from pymc_cycle.report.figures import PAPER_FIGURES
+from pymc_cycle.report.files import PAPER_FIGURES
 from tests.analysis.fits import SINE, series
 from tests.report.fits import whole_fit
 
@@ -103,7 +103,7 @@ def test_the_demo_runs_twice_and_loses_nothing(run, monkeypatch):
 
     fit = pc.load("pymc-cycle-demo/fit.nc")
     monkeypatch.setattr("pymc_cycle.fit.model.Model._sample", lambda *args, **kwargs: fit)
-    monkeypatch.setattr("pymc_cycle.report.figures.PAPER_FIGURES", ())
+    monkeypatch.setattr("pymc_cycle.report.files.PAPER_FIGURES", ())
     run("demo")
     assert files("pymc-cycle-demo") == written
     assert "report.html" in files("pymc-cycle-demo-2")

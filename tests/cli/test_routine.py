@@ -12,7 +12,7 @@ from pymc_cycle.cli.model import choose
 from pymc_cycle.cli.source import default_title
 from pymc_cycle.data.series import prepare
 from pymc_cycle.report.about import About
-from pymc_cycle.report.figures import FIGURES
+from pymc_cycle.report.files import FIGURES
 from tests.analysis.fits import SINE, series
 from tests.report.fits import HOSTILE, level, level_fit, whole_fit
 

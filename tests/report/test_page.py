@@ -132,11 +132,23 @@ def test_the_slider_moves_the_date_the_dot_and_the_ellipses(page, fit):
 @pytest.mark.parametrize("width", [1280, 390])
 def test_the_page_fits_the_screen_and_its_figures_load(page, width):
     page.set_viewport_size({"width": width, "height": 800})
-    page.evaluate("Promise.allSettled([...document.images].map(image => image.decode()))")
     assert page.evaluate("document.documentElement.scrollWidth") <= width
-    widths = page.locator("img:visible").evaluate_all("shown => shown.map(x => x.naturalWidth)")
-    assert len(widths) == 6
-    assert min(widths) > 0
+    sizes = page.locator(".plot svg").evaluate_all("all => all.map(x => x.getBBox().width)")
+    assert page.locator(".chart").count() == 7
+    assert min(sizes) > 900
+
+
+def test_page_one_draws_the_series_where_its_axes_say(browser, tmp_path):
+    page, fit = browser.new_page(offline=True), level_fit()
+    page.goto(page_of(fit, tmp_path).as_uri())
+    chart = page.locator("#brief .chart").first
+    assert all(word in chart.inner_text() for word in ("Data", "Trend", "Median forecast"))
+    ticks = chart.locator(".y").all()
+    values, places = [float(x.inner_text()) for x in ticks], [x.bounding_box()["y"] for x in ticks]
+    top = chart.locator("path").first.evaluate("x => x.getBoundingClientRect().top")
+    highest = np.polyval(np.polyfit(places, values, 1), top)
+    assert highest == pytest.approx(fit.model.spec.data.series.max(), abs=0.5)
+    page.close()
 
 
 def test_a_fit_without_cycles_dates_or_a_forecast_still_has_a_page(tmp_path):
