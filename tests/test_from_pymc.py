@@ -63,6 +63,28 @@ def test_so_does_a_trend_cycle_model(cycles, log, tmp_path):
     assert own.diagnose().findings
 
 
+def test_what_a_user_says_of_the_series_holds_in_their_own_model(tmp_path):
+    step = 1.0 * (np.arange(40) >= 20)
+    y = 5 + 0.01 * (np.arange(40) + np.sin(np.arange(40) / 3)) - 0.2 * step
+    with pm.Model(coords={"date": Y.index}) as model:
+        x = {"lam": 0.3, "rho": 0.8, "sigma_cycle": 0.01, "sigma_start": 1, "sigma_noise": 0.001}
+        mu = 5 + pm.Normal("jump") * pm.Data("step", step, dims="date")
+        pc.TrendCycle("y", **x, drift=0.01, mu=mu, observed=y, dims="date")
+    idata = as_idata(jump=normal(-0.2, 1e-4))
+    plain = pc.CycleFit.from_pymc(idata, model, invert=False)
+    pc.CycleFit.from_pymc(idata, model, in_logs="ln", breaks="step").save(tmp_path / "own.nc")
+    told, inverted = pc.load(tmp_path / "own.nc"), pc.CycleFit.from_pymc(idata, model, invert=True)
+    assert "breaks" in told.components() and "regressors" in plain.components()
+    assert told.recession_probabilities().max() < 0.05
+    ahead = told.forecast(1, {"step": [1]}, growth="period")
+    expected = 100 * np.expm1(told.forecast(1, {"step": [1]}).draws - y[-1])
+    np.testing.assert_allclose(ahead.draws, expected)
+    high, low = (x.phase_probabilities()["total"] for x in (plain, inverted))
+    np.testing.assert_array_equal(high["expansion"], low["slowdown"])
+    with pytest.raises(pc.InputError, match=r"none of \['step'\]"):
+        pc.CycleFit.from_pymc(idata, model, breaks="2005Q1")
+
+
 def test_a_trend_cycle_takes_any_mean_and_is_doubted_on_a_random_walk():
     walk = np.random.default_rng(1).normal(size=40).cumsum()
     with pm.Model(coords={"date": Y.index}) as model:

@@ -219,8 +219,10 @@ class Specification(ABC):
     @property
     def has_recessions(self) -> bool:
         """Whether the series trends, and nothing says that it is no measure of activity."""
-        if not self.has_trend or self.direction:
+        if not self.has_trend or self.invert is not None:
             return self.has_trend
+        if self.direction:  # the growth rate of output may drift down, and is no level
+            return self.has_growth or rises(self.spliced)
         return direction_of_name(self.data.name) == 0 and not is_rate(self.spliced)
 
     @property

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 import pymc_cycle as pc
 from pymc_cycle.cli import main
 
-from . import saved
+from . import saved, second
 from .inputs import waves
 
 # Each writes to "out". Twenty draws never converge, and white noise always does.
@@ -56,7 +56,7 @@ def flags(parser):
             "values": action.nargs,
             "required": action.required,
             "default": None if action.default is argparse.SUPPRESS else action.default,
-            "choices": action.choices and dict.fromkeys(action.choices, True),
+            "choices": action.choices and dict.fromkeys(map(str, action.choices), True),
         }
         for action in parser._actions
         for flag in action.option_strings
@@ -71,11 +71,14 @@ def write_inputs():
     pd.DataFrame({"long": wave, "too short": wave[-9:]}).to_csv("two.csv", index_label="date")
     for name in ("level", "no_cycle"):
         shutil.copy(saved.path(name), f"{name}.nc")
+    second.output().to_csv("output.csv", index_label="date")
+    pc.datasets.us_macro("realgdp")["1972":"1985"].to_csv("gdp.csv", index_label="date")
+    shutil.copy(saved.FOLDER.with_name("release_0fa9818") / "logs.nc", "second.nc")
     Path("taken").mkdir()
     Path("taken/report.html").write_text("an earlier report")
 
 
-def outcome(name):
+def outcome(name, lines=LINES):
     """Run a line in the working folder: its exit code, and each file with any headings."""
     write_inputs()
     with (
@@ -84,7 +87,7 @@ def outcome(name):
         # Rendering is most of a small command's time, and has its own tests.
         mock.patch.object(Figure, "savefig", Figure(figsize=(1, 1)).savefig),
     ):
-        code = main(LINES[name].split())
+        code = main(lines[name].split())
     files = {path.name: _headings(path) for path in sorted(Path("out").glob("*"))}
     if name == "fit_chosen":  # the other tables' columns depend on which model wins
         files = {key: x if key == "selection.csv" else [] for key, x in files.items()}

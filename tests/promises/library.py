@@ -35,8 +35,8 @@ def public_signature(name):
     return signature(thing.__init__ if hasattr(thing, "competence") else thing)
 
 
-def model(name):
-    built = MODELS[name]()
+def model(build):
+    built = build()
     graph = built.pymc_model
     roles = {
         "free": graph.free_RVs,

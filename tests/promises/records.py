@@ -13,8 +13,8 @@ FOLDER = Path(__file__).parents[1] / "fixtures" / "release_0.1"
 TOLERANCE = 1e-6
 
 
-def recorded(name):
-    return json.loads((FOLDER / f"{name}.json").read_text(encoding="utf-8"))
+def recorded(name, folder=FOLDER):
+    return json.loads((folder / f"{name}.json").read_text(encoding="utf-8"))
 
 
 def plain(value):

@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+import pymc_cycle as pc
+
 from .inputs import drivers
 from .records import FOLDER, plain
 
@@ -25,12 +27,12 @@ def contents(fit):
         for group in GROUPS
     }
     run = {key: getattr(fit.run, key) for key in ("sampler", "random_seed", "sweeps", "seconds")}
-    priors = plain(fit.model.priors)
+    priors = plain(getattr(fit.model, "priors", {}))  # a user's own model is not kept
     return {
         "dimensions": dimensions(fit),
         "means": plain(means),
         "run": plain(run),
-        "periods": plain(fit.model.periods),
+        "periods": plain(getattr(fit.model, "periods", None)),
         "priors": {key: prior for key, prior in priors.items() if prior not in (None, [])},
     }
 
@@ -56,7 +58,9 @@ def tables(fit):
         "forecast": _forecast(fit, residuals.index),
         "impulse_response": fit.impulse_response(residuals.index[20], 6, size=-2),
     }
-    if fit.model.periods:
+    if isinstance(fit.model, getattr(pc, "TrendCycleModel", ())):
+        found["filtered"] = fit.components(filtered=True)["total"]
+    if "total" in found["components"]:
         turns = fit.turning_points()
         parts = ("probabilities", "chronology", "durations", "asymmetry", "next_turn", "unit")
         found |= {

@@ -10,9 +10,9 @@ import pytest
 import pymc_cycle as pc
 from pymc_cycle.compat import dataset, groups, inference_data
 
-from . import saved
 from .inputs import BRIEFLY, MODELS
-from .records import FOLDER, recorded
+from .records import FOLDER
+from .releases import each
 
 PAPER_2 = [
     *("a", "q_later", "q", "lam", "period", "angle", "p", "beta", "phi", "rho", "A0"),
@@ -34,15 +34,12 @@ def assert_arviz_finds(idata, names, plotted=("q",)):
     plt.close("all")
 
 
-def released(name):
-    return list(recorded(name)["contents"]["dimensions"]["posterior"])
-
-
-@pytest.mark.parametrize("name", MODELS)
-def test_in_a_fit_of_format_1_and_in_a_fresh_one(name):
-    then = pc.load(saved.path(name))
+@pytest.mark.parametrize(*each(lambda release: release.models))
+def test_in_a_saved_fit_and_in_a_fresh_one(release, name):
+    then = pc.load(release.path(name))
+    names = list(release.recorded(name)["contents"]["dimensions"]["posterior"])
     for fit in (then, then.model.fit(**BRIEFLY)):
-        assert_arviz_finds(fit.idata, released(name), plotted=["q"] * (name == "level"))
+        assert_arviz_finds(fit.idata, names, plotted=["q"] * (name == "level"))
 
 
 def test_in_a_fit_of_format_2_also_when_saved_again(tmp_path):

@@ -13,9 +13,9 @@ import pymc_cycle as pc
 from pymc_cycle.cli import main
 
 from . import commands
-from .records import assert_unchanged, recorded
+from .records import assert_unchanged
+from .releases import FIRST, SECOND, each
 
-RELEASE = recorded("commands")
 READER = (
     "--select PL GDP --select DE --growth yoy --start 2008 --end 2019Q4 --resample annual "
     "--no-dayfirst --decimal , --duplicates mean --encoding cp1250"
@@ -31,6 +31,15 @@ EVERY_FLAG = {
     "report": "fit.nc --out brief.html --overwrite --horizon 1",
     "backtest": f"gdp.csv {READER} {MODEL} {SHARED} --origins 2",
 }
+LABELS = "--title GDP --units euro"
+BY_HAND = "--column 2 --first-date 1995Q1 --frequency quarterly"
+SECOND_MODEL = "--model trend-cycle --no-log --seasonal --no-robust --trending --order 1"
+EVERY_LATER_FLAG = {
+    "fit": f"gdp.csv {SHARED} {LABELS} {BY_HAND} {SECOND_MODEL}",
+    "update": f"fit.nc gdp.csv {READER} {SHARED} {LABELS} {BY_HAND} --exclude 2020 --draws 9",
+    "report": f"fit.nc {LABELS}",
+    "backtest": f"gdp.csv {SHARED} {BY_HAND} {SECOND_MODEL} --cores 1",
+}
 # A parser may leave these open, to see whether they were given. The runs below show their effect.
 SEEN_IN_RUNS = ("--trend", "--ar-order", "--sampler")
 
@@ -41,17 +50,23 @@ def empty_folder(tmp_path, monkeypatch):
     monkeypatch.delenv("PYMC_CYCLE_DEBUG", raising=False)
 
 
-def run_as_released(name):
-    then, now = RELEASE["outcomes"][name], commands.outcome(name)
+def run_as_released(release, name):
+    then, now = (
+        release.recorded("commands")["outcomes"][name],
+        commands.outcome(name, release.lines),
+    )
     assert now["code"] == then["code"]
     assert set(then["files"]) <= set(now["files"])
     for file, headings in then["files"].items():
         assert now["files"][file][: len(headings)] == headings, file
 
 
-@pytest.mark.parametrize("command", RELEASE["flags"])
-def test_flags_keep_their_defaults_and_choices(command):
-    then, now = RELEASE["flags"][command], commands.flags(commands.parsers()[command])
+@pytest.mark.parametrize(*each(lambda release: release.recorded("commands")["flags"]))
+def test_flags_keep_their_defaults_and_choices(release, name):
+    then, now = (
+        release.recorded("commands")["flags"][name],
+        commands.flags(commands.parsers()[name]),
+    )
     for flag in SEEN_IN_RUNS:
         if flag in then and flag in now and now[flag]["default"] is None:
             now[flag]["default"] = then[flag]["default"]
@@ -59,19 +74,21 @@ def test_flags_keep_their_defaults_and_choices(command):
     assert [flag for flag in now if now[flag]["required"] and flag not in then] == []
 
 
-@pytest.mark.parametrize("command", RELEASE["flags"])
-def test_flags_take_the_same_values(command):
-    _, unknown = commands.parsers()[command].parse_known_args(EVERY_FLAG[command].split())
+@pytest.mark.parametrize(("command", "flags"), [*EVERY_FLAG.items(), *EVERY_LATER_FLAG.items()])
+def test_flags_take_the_same_values(command, flags):
+    _, unknown = commands.parsers()[command].parse_known_args(flags.split())
     assert unknown == []
 
 
-@pytest.mark.parametrize("name", [name for name in RELEASE["outcomes"] if name != "fit"])
-def test_exit_code_files_and_columns(name):
-    run_as_released(name)
+@pytest.mark.parametrize(
+    *each(lambda x: [name for name in x.lines if name != "fit" or x is SECOND])
+)
+def test_exit_code_files_and_columns(release, name):
+    run_as_released(release, name)
 
 
 def test_fit_writes_its_files_and_keeps_its_default_model():
-    run_as_released("fit")
+    run_as_released(FIRST, "fit")
     fit = pc.load("out/fit.nc")
     posterior = fit.idata["posterior"]
     assert (fit.run.sampler, fit.run.random_seed, fit.model.priors.gain_limit) == ("tempered", 1, 3)

@@ -5,9 +5,10 @@ import pytest
 import pymc_cycle as pc
 
 from . import library
-from .records import assert_unchanged, recorded
+from .records import assert_unchanged
+from .releases import RELEASES, each
 
-RELEASE = recorded("library")
+RECORDS = {release.commit: release.recorded("library") for release in RELEASES}
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
@@ -54,9 +55,10 @@ def test_a_break_is_told_from_an_addition(later, breaks):
     assert any(broken_calls(then, library.signature(later))) == breaks
 
 
-def test_every_name_is_still_exported():
-    assert set(RELEASE["names"]) <= set(pc.__all__)
-    assert [name for name in RELEASE["names"] if not hasattr(pc, name)] == []
+@pytest.mark.parametrize("commit", RECORDS)
+def test_every_name_is_still_exported(commit):
+    assert set(RECORDS[commit]["names"]) <= set(pc.__all__)
+    assert [name for name in RECORDS[commit]["names"] if not hasattr(pc, name)] == []
 
 
 def test_errors_and_warnings_are_caught_as_before():
@@ -65,19 +67,20 @@ def test_errors_and_warnings_are_caught_as_before():
     assert issubclass(pc.CycleWarning, UserWarning)
 
 
-@pytest.mark.parametrize("name", RELEASE["signatures"])
-def test_every_call_still_fits(name):
-    assert list(broken_calls(RELEASE["signatures"][name], library.public_signature(name))) == []
+@pytest.mark.parametrize(*each(lambda release: RECORDS[release.commit]["signatures"]))
+def test_every_call_still_fits(release, name):
+    then = RECORDS[release.commit]["signatures"][name]
+    assert list(broken_calls(then, library.public_signature(name))) == []
 
 
-@pytest.mark.parametrize("name", RELEASE["models"])
-def test_a_model_keeps_its_priors_and_its_pymc_variables(name):
-    assert_unchanged(RELEASE["models"][name], library.model(name))
+@pytest.mark.parametrize(*each(lambda release: release.models))
+def test_a_model_keeps_its_priors_and_its_pymc_variables(release, name):
+    assert_unchanged(RECORDS[release.commit]["models"][name], library.model(release.models[name]))
 
 
-@pytest.mark.parametrize("name", RELEASE["results"])
-def test_results_keep_their_columns_and_methods(name):
-    then, now = dict(RELEASE["results"][name]), library.RESULTS[name]()
+@pytest.mark.parametrize(*each(lambda release: release.results))
+def test_results_keep_their_columns_and_methods(release, name):
+    then, now = dict(RECORDS[release.commit]["results"][name]), release.results[name]()
     for method, arguments in then.pop("signatures", {}).items():
         assert list(broken_calls(arguments, now["signatures"][method])) == [], method
     assert_unchanged(then, now)

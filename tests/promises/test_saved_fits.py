@@ -7,26 +7,30 @@ import pymc_cycle as pc
 
 from . import saved
 from .corrections import corrected
-from .inputs import BRIEFLY, MODELS
-from .records import assert_unchanged, changes, plain, recorded
+from .inputs import BRIEFLY
+from .records import assert_unchanged, changes, plain
+from .releases import each
 
 
-@pytest.mark.parametrize("name", MODELS)
-def test_it_gives_the_tables_of_the_release(name):
-    assert_unchanged(corrected(recorded(name)), saved.everything(pc.load(saved.path(name))))
+@pytest.mark.parametrize(*each(lambda release: release.models | release.own))
+def test_it_gives_the_tables_of_the_release(release, name):
+    then = corrected(release.recorded(name))
+    assert_unchanged(then, saved.everything(pc.load(release.path(name))))
 
 
-@pytest.mark.parametrize("name", MODELS)
-def test_saving_it_again_loses_nothing(name, tmp_path):
-    pc.load(saved.path(name)).save(tmp_path / "again.nc")
-    assert_unchanged(corrected(recorded(name)), saved.everything(pc.load(tmp_path / "again.nc")))
+@pytest.mark.parametrize(*each(lambda release: release.models | release.own))
+def test_saving_it_again_loses_nothing(release, name, tmp_path):
+    pc.load(release.path(name)).save(tmp_path / "again.nc")
+    assert_unchanged(
+        corrected(release.recorded(name)), saved.everything(pc.load(tmp_path / "again.nc"))
+    )
 
 
-@pytest.mark.parametrize("name", MODELS)
-def test_its_model_can_be_fitted_again(name):
-    then = recorded(name)
+@pytest.mark.parametrize(*each(lambda release: release.models))
+def test_its_model_can_be_fitted_again(release, name):
+    then = release.recorded(name)
     with pytest.warns(pc.ConvergenceWarning):
-        fit = pc.load(saved.path(name)).model.fit(**BRIEFLY)
+        fit = pc.load(release.path(name)).model.fit(**BRIEFLY)
     for group, variables in then["contents"]["dimensions"].items():
         dataset = fit.idata[group]
         for variable, dims in variables.items():
