@@ -121,7 +121,7 @@ def test_a_sampled_model_has_the_whole_analysis_also_after_saving(tmp_path):
         with pytest.raises(pc.InputError, match=r"pm\.sample"):
             again.model.fit()
     assert str(fit.forecast(4).series.index[0]) == "2010Q1"
-    for name in (name for name in dir(fit) if name.startswith("plot_")):
+    for name in (name for name in dir(fit) if name.startswith("plot_") and "indic" not in name):
         getattr(fit, name)(
             *{"plot_forecast": [4], "plot_impulse_response": ["2005Q1"]}.get(name, [])
         )

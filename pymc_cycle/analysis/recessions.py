@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
+from scipy import ndimage
 
 from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.analysis.dating import PEAK, classical_turns, falling, shortest_phase
@@ -59,25 +60,32 @@ def probabilities(posterior: Posterior, h: int, rng: np.random.Generator) -> pd.
 
 
 def chronology(posterior: Posterior, rng: np.random.Generator) -> pd.DataFrame:
-    """The recessions of the median path that are more likely than not."""
+    """The recessions that are more likely than not, dated on the median path."""
     data, paths = posterior.spec.data, _run_on(posterior, 0, rng)
-    shares = in_recession(posterior, paths).mean(axis=0)
-    level = np.median(activity(posterior, paths), axis=0)
-    (marks,) = turns_of(level[None], data.year)
+    falls, levels = in_recession(posterior, paths)[:, : data.n], activity(posterior, paths)
+    shares, listed, rows = falls.mean(axis=0), np.zeros(data.n, bool), {}
     confirmed = data.n - shortest_phase(data.year)  # a later trough rests on the forecast
-    turns, rows = [*np.flatnonzero(marks), len(level)], []
-    for peak, trough in itertools.pairwise(turns):
-        end = min(trough, data.n - 1)
-        if marks[peak] == PEAK and shares[peak + 1 : end + 1].max(initial=0) > 0.5:
-            rows.append(
-                {
+
+    def add_those_of(level: np.ndarray) -> None:
+        (marks,) = turns_of(level[None], data.year)
+        for peak, trough in itertools.pairwise([*np.flatnonzero(marks), len(level)]):
+            end = min(trough, data.n - 1)
+            span = slice(peak + 1, end + 1)
+            if marks[peak] == PEAK and shares[span].max(initial=0) > 0.5 and not listed[span].any():
+                listed[span] = True
+                rows[peak] = {
                     "peak": data.index[peak],
                     "trough": data.index[trough] if trough < confirmed else None,
                     "length": (end - peak) / data.per_year,
                     "depth": level[end] - level[peak],
-                    "probability": shares[peak + 1 : end + 1].max(),
+                    "probability": shares[span].max(),
                     "under_way_at_start": peak == 0,
                 }
-            )
+
+    add_those_of(np.median(levels, axis=0))
+    # That path can lack a short one, which is then dated on the draws that have it.
+    for (spell,) in ndimage.find_objects(ndimage.label(shares > 0.5)[0]):
+        if not listed[spell].any():
+            add_those_of(np.median(levels[falls[:, spell.start + shares[spell].argmax()]], axis=0))
     columns = ["peak", "trough", "length", "depth", "probability", "under_way_at_start"]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame([rows[peak] for peak in sorted(rows)], columns=columns)

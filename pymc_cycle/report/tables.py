@@ -21,13 +21,14 @@ TABLES = (
     *("growth.csv", "recession_probabilities.csv", "recessions.csv"),
 )
 SELECTION, CHANGES = "selection.csv", "changes.csv"
+_AFTER_DOUBT = ("under_way_at_start",)
 
 # Some spreadsheets also start a cell after a semicolon, a tab or a line break.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=\s*[=+\-@])")
 
 
 def fit_tables(contents: Contents) -> dict[str, pd.DataFrame]:
-    """The tables that apply to a fit, by file name. Each table of results ends with its doubts."""
+    """The tables that apply to a fit, by file name. Each table of results has its doubts."""
 
     def doubt(*label: Label) -> str:
         of_fit = qualifying(contents.diagnosis, contents.spec.cycles, *label)
@@ -41,7 +42,9 @@ def fit_tables(contents: Contents) -> dict[str, pd.DataFrame]:
     }
     for name, table in _results(contents).items():
         by_row = [doubt(label) for label in table["cycle"]] if "cycle" in table else doubt()
-        tables[name] = table.assign(doubt=by_row)
+        # Scripts read columns by their place, so the newer ones come last.
+        later = [column for column in _AFTER_DOUBT if column in table]
+        tables[name] = table.drop(columns=later).assign(doubt=by_row, **table[later])
     return tables
 
 

@@ -14,16 +14,14 @@ from .releases import each
 
 @pytest.mark.parametrize(*each(lambda release: release.models | release.own))
 def test_it_gives_the_tables_of_the_release(release, name):
-    then = corrected(release.recorded(name))
+    then = corrected(release, name)
     assert_unchanged(then, saved.everything(pc.load(release.path(name))))
 
 
 @pytest.mark.parametrize(*each(lambda release: release.models | release.own))
 def test_saving_it_again_loses_nothing(release, name, tmp_path):
     pc.load(release.path(name)).save(tmp_path / "again.nc")
-    assert_unchanged(
-        corrected(release.recorded(name)), saved.everything(pc.load(tmp_path / "again.nc"))
-    )
+    assert_unchanged(corrected(release, name), saved.everything(pc.load(tmp_path / "again.nc")))
 
 
 @pytest.mark.parametrize(*each(lambda release: release.models))
