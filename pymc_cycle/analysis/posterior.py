@@ -44,8 +44,10 @@ class Posterior:
         values = {str(name): self.pooled(str(name)) for name in names}
         return self.spec.process(values, self.rng(_STATES))
 
-    @property
+    @cached_property
     def paths(self) -> Paths:
+        if self.process.extends_all:
+            return self.run_on(1, self.rng(PREDICTIONS)).first(self.spec.data.n)
         return self.process.paths
 
     def run_on(

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,15 @@ class Paths:
     # One-sided paths only: the cycles a date before, as seen from each date.
     earlier: np.ndarray | None = None
 
+    def first(self, n: int) -> "Paths":
+        """Those of the first ``n`` dates."""
+        parts, states = (
+            {k: x[:, :n] for k, x in some.items()} for some in (self.parts, self.states)
+        )
+        return replace(
+            self, series=self.series[:, :n], cycles=self.cycles[:, :n], parts=parts, states=states
+        )
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OneStep:
@@ -58,6 +67,11 @@ class Process(ABC):
     def reach(self) -> int:
         """The fewest dates to simulate, where futures are dear and all results share one set."""
         return 0
+
+    @property
+    def extends_all(self) -> bool:
+        """Whether `extend` has all that `paths` has, so that the shared futures serve for both."""
+        return False
 
     @property
     @abstractmethod

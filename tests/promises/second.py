@@ -1,4 +1,4 @@
-"""What commit 0fa9818 added: the trend-cycle model, users' own models, updates and their commands."""
+"""What commit 0fa9818 added: the trend-cycle model, own models, updates and their commands."""
 
 from concurrent.futures import ThreadPoolExecutor
 

@@ -14,8 +14,6 @@ from pymc_cycle.data.seasonality import seasonal_p_value
 from pymc_cycle.models.bands import band_edge
 from pymc_cycle.models.contract import CYCLE_EVIDENCE, CYCLE_EVIDENCE_ERROR
 from pymc_cycle.models.findings import Finding
-from pymc_cycle.models.paths import Paths
-from pymc_cycle.models.trend_cycle.values import Parameters
 
 # Kass and Raftery (1995) call a smaller Bayes factor not worth more than a bare mention.
 LEAST_BAYES_FACTOR = 3.0
@@ -54,15 +52,15 @@ def cautions(spec: Any) -> Iterator[Finding]:
         )
 
 
-def check_cycles(spec: Any, x: Parameters, paths: Paths, sampled: xr.Dataset) -> Iterator[Finding]:
+def check_cycles(process: Any, sampled: xr.Dataset) -> Iterator[Finding]:
+    spec, x = process.spec, process.x
     evidence = float(sampled.attrs.get(CYCLE_EVIDENCE, math.inf))
     error = float(sampled.attrs.get(CYCLE_EVIDENCE_ERROR, 0))
     if not evidence - _ERRORS * error >= math.log(LEAST_BAYES_FACTOR):
         yield _no_evidence(spec, evidence, error)
         return
     for j, band in enumerate(spec.priors.log_wavelength or ()):
-        path = paths.cycles[..., j]
-        if spec.cycles > 1 and path.var(axis=0).sum() > (path.mean(axis=0) ** 2).sum():
+        if spec.cycles > 1 and _is_lost(process.paths.cycles[..., j]):
             yield Finding(
                 code="weak_cycle",
                 message=f"Cycle {j + 1} cannot be told from the rest: the uncertainty of its path "
@@ -81,6 +79,10 @@ def check_cycles(spec: Any, x: Parameters, paths: Paths, sampled: xr.Dataset) ->
             )
             place = scipy.special.betainc(band.alpha, band.beta, share.clip(0, 1))
             yield from band_edge(spec.data, j + 1, spec.periods[j], place)
+
+
+def _is_lost(path: np.ndarray) -> bool:
+    return bool(path.var(axis=0).sum() > (path.mean(axis=0) ** 2).sum())
 
 
 def _no_evidence(spec: Any, evidence: float, error: float) -> Finding:

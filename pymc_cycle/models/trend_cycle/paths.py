@@ -116,8 +116,8 @@ class TrendCycleProcess(Process):
                 unseen, np.abs(x.sigma_noise) * record.volatility[gaps] ** 0.5
             )
             found |= {"series": series, "cycles": cycles} | parts
-            if future is None:
-                found |= self._states(system, states, record)
+            if future is None or self.extends_all:
+                found |= self._states(system, states[: len(self.y)], record)
             for name, values in found.items():
                 if name not in whole:
                     whole[name] = np.empty((len(self.x), *values.shape[:-1]))
@@ -144,7 +144,7 @@ class TrendCycleProcess(Process):
         if form.trending:
             found["growth"] = self.spec.data.per_year * (system.x.drift + states[:, form.heads])
         if form.robust:
-            found["volatility"] = np.sqrt(record.volatility)
+            found["volatility"] = np.sqrt(record.volatility[: len(states)])
         return found
 
     @cached_property
@@ -189,12 +189,16 @@ class TrendCycleProcess(Process):
         return max(4 * self.spec.data.year, round(1.5 * min(longest, 4 * len(self.y))))
 
     @property
+    def extends_all(self) -> bool:
+        return bool(self.reach)
+
+    @property
     def window(self) -> float:
         # With these, the dated peaks are as far apart as the period says.
         return 1 / 3 if self.form.order == 2 else 1 / 4
 
     def findings(self, stats: xr.Dataset) -> Iterable[Finding]:
-        return check_cycles(self.spec, self.x, self.paths, stats) if self.form.cycles else ()
+        return check_cycles(self, stats) if self.form.cycles else ()
 
     def log_likelihood(self) -> np.ndarray:
         law = scipy.stats.t(self.x.nu[:, None]) if self.form.robust else scipy.stats.norm
