@@ -18,7 +18,7 @@ from pymc_cycle.sampling.convergence import is_converged
 
 # The attribute of the sampler's statistics in which `select` leaves its doubt.
 NO_CYCLE_PROBABILITY = "no_cycle_probability"
-_RECENT_SHOCK = 4  # robust standard deviations
+_RECENT_SHOCK = 4, 6  # robust standard deviations; monthly changes have fatter tails
 
 
 def diagnose(posterior: Posterior, sampler: str) -> Diagnosis:
@@ -61,7 +61,7 @@ def _check_activity(spec: Specification) -> Iterator[Finding]:
         return
     data = spec.spliced
     size = changes_of(data, logs=spec.logged and not spec.in_logs).size
-    if size.index[-1] == data.n - 1 and abs(size.iloc[-1]) > _RECENT_SHOCK:
+    if size.index[-1] == data.n - 1 and abs(size.iloc[-1]) > _RECENT_SHOCK[data.year > 4]:
         yield Finding(
             code="recent_shock",
             message=f"The change at the last date, {data.index[-1]}, is "

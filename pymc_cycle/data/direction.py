@@ -17,6 +17,9 @@ _GOOD = re.compile(
     r"|sales|turnover|investment|consumption|real(inv|cons|dpi)|income|employment|payems|payroll"
     r"|confidence|sentiment|orders|exports"
 )
+_PRICES = re.compile(
+    r"cpi|hicp|\bppi\b|deflator|inflation|price index|(consumer|producer) price|interest|exchange"
+)
 # A quarter on, growth rates have less memory than this, and rates of unemployment more.
 _PERSISTENT = 0.93
 
@@ -24,7 +27,14 @@ _PERSISTENT = 0.93
 def direction_of_name(name: str) -> int:
     """1 if it names something that rises in good times, -1 if in bad times, and otherwise 0."""
     words = name.casefold()
+    if names_prices(name):
+        return 0
     return -1 if _BAD.search(words) else int(bool(_GOOD.search(words.replace("_", " "))))
+
+
+def names_prices(name: str) -> bool:
+    """Prices and interest rates have cycles, but a rise in them is neither good nor bad."""
+    return bool(_PRICES.search(name.casefold().replace("_", " ")))
 
 
 def rises(data: Observations) -> bool:

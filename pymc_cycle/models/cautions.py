@@ -7,7 +7,7 @@ import pandas as pd
 
 from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.data import jumps
-from pymc_cycle.data.direction import direction_of_name, is_rate
+from pymc_cycle.data.direction import direction_of_name, is_rate, names_prices
 from pymc_cycle.data.screening import LEAST_LEVEL, is_trending
 from pymc_cycle.models.contract import Specification
 from pymc_cycle.models.findings import Finding
@@ -81,7 +81,7 @@ def _breaks(spec: Specification) -> Iterator[Finding]:
 
 
 def _direction(spec: Specification) -> Iterator[Finding]:
-    if spec.direction or not (spec.cycles or spec.has_trend):
+    if spec.direction or names_prices(spec.data.name) or not (spec.cycles or spec.has_trend):
         return
     if direction_of_name(spec.data.name) < 0:
         sign = "by its name it rises in bad times"

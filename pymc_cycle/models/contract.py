@@ -14,7 +14,7 @@ import xarray as xr
 
 from pymc_cycle.compiled.kernel import Kernel
 from pymc_cycle.data import jumps
-from pymc_cycle.data.direction import direction_of_name, is_rate, rises
+from pymc_cycle.data.direction import direction_of_name, is_rate, names_prices, rises
 from pymc_cycle.data.screening import is_trending
 from pymc_cycle.data.series import Observations
 from pymc_cycle.errors import InputError
@@ -210,7 +210,7 @@ class Specification(ABC):
         """1 if a rise is known to mean good times, -1 if bad times, and otherwise 0."""
         if self.invert is not None:
             return -1 if self.invert else 1
-        if named := direction_of_name(self.data.name):
+        if (named := direction_of_name(self.data.name)) or names_prices(self.data.name):
             return max(named, 0)
         data = self.spliced
         level = is_trending(data) or (self.has_trend and (self.logged or not is_rate(data)))

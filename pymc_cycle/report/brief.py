@@ -158,7 +158,7 @@ def _latest(contents: Contents) -> Fact:
     known = data.series.dropna()
     date, value, details = known.index[-1], known.iloc[-1], []
     before = spec.spliced.series.get(date - data.year)
-    if spec.has_trend and spec.has_growth and data.calendar and pd.notna(before):
+    if contents.grows and data.calendar and pd.notna(before):
         change = 100 * math.expm1((spec.log_points(value) - spec.log_points(before)) / 100)
         details.append(f"{GROWTH(change)} on a year earlier")
     if data.excluded[data.index.get_loc(date)]:
@@ -186,7 +186,7 @@ def outlook(contents: Contents) -> Outlook | None:
     data = contents.spec.data
     if contents.slip:
         return None
-    if contents.growth:
+    if contents.growth and contents.grows:
         (kind, near), *yearly = contents.growth.items()
         step = _STEPS[data.per_year] if data.calendar else "observation"
         base = "a year earlier" if kind == "yoy" else f"the previous {step}"

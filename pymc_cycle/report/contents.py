@@ -9,7 +9,7 @@ import pandas as pd
 from pymc_cycle.analysis.bands import Label, bands
 from pymc_cycle.analysis.components import TOTAL
 from pymc_cycle.analysis.turning_points import TurningPoints
-from pymc_cycle.data.direction import direction_of_name
+from pymc_cycle.data.direction import direction_of_name, is_rate, names_prices
 from pymc_cycle.evaluation.selection import Selection
 from pymc_cycle.fit.results import CycleFit, Forecast
 from pymc_cycle.models.cautions import IMPLAUSIBLE
@@ -66,9 +66,16 @@ class Contents:
     def direction(self) -> int:
         """As the specification's; but a title such as "German GDP" can settle it too."""
         spec = self.spec
-        if spec.direction or direction_of_name(spec.data.name):
+        if spec.direction or direction_of_name(spec.data.name) or names_prices(spec.data.name):
             return spec.direction
         return max(direction_of_name(self.about.title), 0)
+
+    @property
+    def grows(self) -> bool:
+        """Whether its changes are told in per cent. Those of a rate of unemployment are not."""
+        spec = self.spec
+        rate = self.direction <= 0 and not spec.in_logs and is_rate(spec.spliced)
+        return spec.has_trend and spec.has_growth and not rate
 
     @cached_property
     def words(self) -> PhaseWords:

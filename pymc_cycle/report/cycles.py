@@ -18,6 +18,7 @@ from pymc_cycle.report.text import sentence
 
 _NEAR = " of one near then"
 _SLIGHT = 0.15  # a chance of a turn that is not worth naming
+_CLEAR = 0.65  # the chance at which a direction is spoken of as a fact
 _OPPOSITE = {"peak": "trough", "trough": "peak"}
 
 
@@ -116,8 +117,8 @@ def next_turn(turns: TurningPoints, label: Label, phases: dict[str, float]) -> s
     if pd.isna(turn["turn"]):
         return "none in sight"
     text = f"a {turn['turn']} around {turn['date']} ({_certainty(turn)})"
-    falling = phases["downturn"] + phases["slowdown"] > 0.5
-    if falling != (turn["turn"] == "peak"):
+    down = phases["downturn"] + phases["slowdown"]
+    if (falling := down > 0.5) != (turn["turn"] == "peak") or max(down, 1 - down) < _CLEAR:
         return text
     move, other = "fall" if falling else "rise", _OPPOSITE[turn["turn"]]
     chance = turns.probabilities[label][other]

@@ -295,3 +295,9 @@ def test_the_doubt_about_a_shock_names_its_date():
     y["2000Q2"] -= 15
     with pytest.warns(pc.CycleWarning):
         assert "2000Q" in cautions(pc.CycleModel(y).spec)[0].caveat
+
+
+def test_prices_have_no_good_times_and_a_rate_no_growth_in_per_cent():
+    prices = brief_of(fitted(pc.datasets.us_macro("cpi")["1985":]))[0]
+    assert "recession" not in prices and "Growth forecast" in prices
+    assert "on a year earlier" not in brief_of(fitted(UNEMPLOYMENT["1992Q3":"2000"]))[0]
