@@ -11,7 +11,7 @@ __version__ = "0.2.0"
 # Names load on first use, so that the command line answers before PyMC is imported.
 _HOMES = {
     "data.periodogram": ("periodogram", "periodogram_peaks", "suggest_periods"),
-    "data.reading": ("read_series", "read_table"),
+    "data.reading": ("list_series", "read_series", "read_table"),
     "errors": ("ConvergenceWarning", "CycleWarning", "InputError"),
     "evaluation.backtest": ("backtest",),
     "evaluation.samplers": ("compare_samplers",),
@@ -36,7 +36,7 @@ _MODULES = {"datasets": "data.datasets", "theory": "models.paper.theory"}
 if TYPE_CHECKING:
     from pymc_cycle.data import datasets
     from pymc_cycle.data.periodogram import periodogram, periodogram_peaks, suggest_periods
-    from pymc_cycle.data.reading import read_series, read_table
+    from pymc_cycle.data.reading import list_series, read_series, read_table
     from pymc_cycle.errors import ConvergenceWarning, CycleWarning, InputError
     from pymc_cycle.evaluation.backtest import backtest
     from pymc_cycle.evaluation.samplers import compare_samplers
@@ -80,6 +80,7 @@ __all__ = [
     "backtest",
     "compare_samplers",
     "datasets",
+    "list_series",
     "load",
     "periodogram",
     "periodogram_peaks",

@@ -41,6 +41,7 @@ def parser() -> argparse.ArgumentParser:
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, purpose, usage, fill in (
         ("demo", "fit both models to US GDP and write their reports", "", _demo),
+        ("list", "list the series that a file holds", "FILE ", _list),
         ("fit", "fit a series from a file and write a report", "FILE --out DIR ", _fit),
         ("update", "refit on newer data and say what moved", "FIT FILE --out DIR ", _update),
         ("report", "write the report and tables of a saved fit", "FIT ", _report),
@@ -66,6 +67,10 @@ def reader_options(args: argparse.Namespace) -> dict[str, Any]:
 def _demo(command: argparse.ArgumentParser) -> None:
     _output(command, "the folder (default: pymc-cycle-demo, or the next free name)")
     _work(command, seed=False)
+
+
+def _list(command: argparse.ArgumentParser) -> None:
+    _file(command, "list only the series that match all these terms")
 
 
 def _fit(command: argparse.ArgumentParser) -> None:
@@ -132,20 +137,26 @@ def _labels(command: argparse.ArgumentParser) -> None:
     command.add_argument("--units", metavar="TEXT", help="the series' units, such as '2015 = 100'")
 
 
-def _input(command: argparse.ArgumentParser, select: str, about: str | None = None) -> None:
-    command.add_argument(
-        "file", metavar="FILE", help="a CSV, spreadsheet or Stata file, as downloaded"
-    )
+def _file(
+    command: argparse.ArgumentParser, select: str, about: str | None = None
+) -> Callable[..., Any]:
+    what = "a CSV, spreadsheet or Stata file as downloaded, or its http or https address"
+    command.add_argument("file", metavar="FILE", help=what)
     add = command.add_argument_group("reading the file", about).add_argument
     add("--select", nargs="+", action="append", metavar="TERM", help=select)
-    add("--growth", choices=("yoy", "period"), help="turn levels into growth rates")
-    add("--start", metavar="DATE", help="the first date to keep, such as 2008 or 2008Q2")
-    add("--end", metavar="DATE", help="the last date to keep")
-    add("--resample", choices=("monthly", "quarterly", "annual"), help="average finer values")
     add("--dayfirst", action=argparse.BooleanOptionalAction, help="is 01/02/2020 in February?")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--duplicates", choices=("first", "last", "mean"), help="what to keep of a repeated date")
     add("--encoding", metavar="NAME", help="the text encoding, if labels come out garbled")
+    return add
+
+
+def _input(command: argparse.ArgumentParser, select: str, about: str | None = None) -> None:
+    add = _file(command, select, about)
+    add("--growth", choices=("yoy", "period"), help="turn levels into growth rates")
+    add("--start", metavar="DATE", help="the first date to keep, such as 2008 or 2008Q2")
+    add("--end", metavar="DATE", help="the last date to keep")
+    add("--resample", choices=("monthly", "quarterly", "annual"), help="average finer values")
     add("--column", metavar="NAME", help="the values' heading or number, if the layout is not read")
     add("--first-date", metavar="DATE", help="the date of the oldest value, such as 1995Q1")
     add("--frequency", choices=("monthly", "quarterly", "annual"), help="of the values in --column")

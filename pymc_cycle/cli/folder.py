@@ -49,8 +49,8 @@ def _prepare(folder: Path, names: Sequence[str], overwrite: bool, sources: Seque
     for path in (folder / name for name in existing):
         if path.is_dir():
             raise InputError(f"{path} is a folder, where a file must go. Choose another --out.")
-        for source in sources:
-            if source.exists() and path.exists() and path.samefile(source):
+        for source in sources:  # Path.exists raises on an address too long for a file's name.
+            if os.path.exists(source) and path.exists() and path.samefile(source):  # noqa: PTH110
                 raise InputError(
                     f"The results would replace the input {source}. Choose another --out."
                 )

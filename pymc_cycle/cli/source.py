@@ -5,7 +5,6 @@ import re
 import warnings
 from argparse import Namespace
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -16,6 +15,7 @@ import pymc_cycle as pc
 from pymc_cycle.advice import Phrase, for_commands, message_of
 from pymc_cycle.cli import console
 from pymc_cycle.cli.arguments import reader_options
+from pymc_cycle.data.reading.files import File
 from pymc_cycle.report.about import GROWTH_UNITS, About
 
 _ACRONYMS = {"gdp", "gnp", "gva", "cpi", "pmi", "us", "uk", "eu", "sa", "nsa", "oecd", "fred"}
@@ -24,6 +24,8 @@ _SAYS_NOTHING = {"data", "download", "export", "file", "input", "series", "table
 _SHARE_OF_COUNTRIES = 0.7
 # The other options of the reader describe one series.
 _OF_THE_FILE = ("dayfirst", "decimal", "duplicates", "encoding")
+# The files that this command names, each fetched once. A saved fit's own is never among them.
+_opened: dict[str, File] = {}
 
 
 def given_reader(args: Namespace) -> dict[str, Any]:
@@ -35,11 +37,13 @@ def given_reader(args: Namespace) -> dict[str, Any]:
 
 def read(file: str, reader: dict[str, Any]) -> tuple[pd.Series, About]:
     """The series, and what there is to say about it before any flag."""
-    y, doubts = _read(file, reader)
+    _opened.clear()
+    source = _open(file)
+    y, doubts = _read(source, reader)
     about = About(
         title=default_title(str(y.name), file, reader),
         units=GROWTH_UNITS.get(reader.get("growth", ""), ""),
-        file=file,
+        file=source.name,
         reader=reader,
         doubts=doubts,
         fitted=datetime.date.today().isoformat(),
@@ -55,12 +59,14 @@ def read_other(
 ) -> tuple[pd.Series, About]:
     """One more series on its own dates, and ``about`` with the reader's doubts about it.
 
-    ``about`` is what `read` has just given, never that of a saved fit, whose file the user has
-    not named in this command. By default the series is in the same file.
+    It follows `read`, and by default the series is in the same file.
     """
-    same = file in (None, about.file)
-    reader = {name: x for name, x in about.reader.items() if same and name in _OF_THE_FILE}
-    y, doubts = _read(file or about.file, reader | {"select": select})
+    first = next(iter(_opened.values()))
+    source = first if file in (None, about.file) else _open(str(file))
+    reader = {
+        name: x for name, x in about.reader.items() if source is first and name in _OF_THE_FILE
+    }
+    y, doubts = _read(source, reader | {"select": select})
     _tell(y)
     return y, replace(about, doubts=about.doubts | doubts)
 
@@ -71,13 +77,17 @@ def read_alike(file: str, select: Any, options: dict[str, Any]) -> pd.DataFrame:
     if isinstance(table, dict):
         examples = {y.index.freqstr: repr(name) for name, y in table.items()}
         raise pc.InputError(
-            f"{file}: The series {' and '.join(examples.values())} differ in frequency. Choose "
-            "some with --select, or set --resample."
+            f"{File(file).name}: The series {' and '.join(examples.values())} differ in "
+            "frequency. Choose some with --select, or set --resample."
         )
     return table
 
 
-def _read(file: str, reader: dict[str, Any]) -> tuple[pd.Series, dict[str, str]]:
+def _open(file: str) -> File:
+    return _opened.setdefault(file, File(file))
+
+
+def _read(file: File, reader: dict[str, Any]) -> tuple[pd.Series, dict[str, str]]:
     """The series, and each thing that the reader doubts with its advice."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", pc.CycleWarning)
@@ -104,7 +114,7 @@ def labelled(about: About, args: Namespace) -> About:
 
 def default_title(name: str, file: str, reader: dict[str, Any]) -> str:
     """The series' name if it is a phrase. A word or a code gains the words of the file's name."""
-    stem = Path(file).stem
+    stem = File(file).stem
     words = re.split(r"[\s_-]+", stem)
     topic = " ".join(word.upper() if word.lower() in _ACRONYMS else word for word in words)
     topic = topic[:1].upper() + topic[1:]
@@ -112,13 +122,13 @@ def default_title(name: str, file: str, reader: dict[str, Any]) -> str:
         return topic
     if " " in name:
         return name
-    name = _country(name, file, reader) or name
+    name = _country(name, _open(file), reader) or name
     if stem.lower() in _SAYS_NOTHING or name.lower() == stem.lower():
         return name
     return f"{topic} ({name})" if name.isupper() else f"{name}: {topic}"
 
 
-def _country(code: str, file: str, reader: dict[str, Any]) -> str | None:
+def _country(code: str, file: File, reader: dict[str, Any]) -> str | None:
     """The country of a code, but only among other countries: "SA" need not be Saudi Arabia."""
     if "select" not in reader or not _territory(code):
         return None

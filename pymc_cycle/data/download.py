@@ -71,7 +71,7 @@ def _fetch(address: str, timeout: float, deadline: float, limit: int) -> bytes:
                 raise DownloadError("the answer was cut short")
     except urllib.error.HTTPError as error:
         said = ""
-        with error, contextlib.suppress(OSError, ValueError, http.client.HTTPException):
+        with contextlib.suppress(OSError, ValueError, http.client.HTTPException), error:
             said = error.read1(1 << 14).decode(errors="replace")
         raise DownloadError(f"HTTP {error.code}", error.code, said) from error
     return bytes(body)

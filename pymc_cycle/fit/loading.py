@@ -15,7 +15,7 @@ def load(path: str | PathLike[str]) -> CycleFit:
     Parameters
     ----------
     path : str or path
-        The netCDF file.
+        The netCDF file, or its http or https address.
 
     Returns
     -------

@@ -13,6 +13,7 @@ import xarray as xr
 
 from pymc_cycle import __version__, compat
 from pymc_cycle.atomic import replacing
+from pymc_cycle.data.reading.files import File, about
 from pymc_cycle.data.series import Observations
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.contract import KINDS, Specification
@@ -38,19 +39,14 @@ def write(
         xr.DataTree.from_dict(groups).to_netcdf(temporary, engine="h5netcdf", encoding=packed)
 
 
-def read(path: str | PathLike[str]) -> tuple[Specification, Any, Run]:
-    path = Path(path).expanduser()
-    if not path.is_file():
-        raise InputError(f"There is no file {path}. Give the path of a fit that was saved.")
-    remedy = "Give a complete file written by fit.save or pymc-cycle fit."
-    try:
-        # From memory, so that another program's lock on the file does not matter.
-        contents = io.BytesIO(path.read_bytes())
-    except OSError as error:
-        raise InputError(
-            f"Cannot read {path}: {error.strerror}. Close it in other programs, and check that "
-            "you may read it."
-        ) from error
+def read(source: str | PathLike[str]) -> tuple[Specification, Any, Run]:
+    # From memory, so that another program's lock on the file does not matter.
+    file = File(source)
+    path, data = _from_address(file) if file.remote else _from_disk(Path(source).expanduser())
+    contents, remedy = (
+        io.BytesIO(data),
+        "Give a complete file written by fit.save or pymc-cycle fit.",
+    )
     try:
         with xr.open_datatree(contents, engine="h5netcdf", phony_dims="sort") as tree:
             groups = {name: node.to_dataset().load() for name, node in tree.children.items()}
@@ -72,6 +68,23 @@ def read(path: str | PathLike[str]) -> tuple[Specification, Any, Run]:
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path} is damaged: part of the fit is missing. {remedy}") from error
     return spec, compat.inference_data(groups), run
+
+
+def _from_disk(path: Path) -> tuple[str, bytes]:
+    if not path.is_file():
+        raise InputError(f"There is no file {path}. Give the path of a fit that was saved.")
+    try:
+        return str(path), path.read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {path}: {error.strerror}. Close it in other programs, and check that "
+            "you may read it."
+        ) from error
+
+
+def _from_address(file: File) -> tuple[str, bytes]:
+    with about(file.name):
+        return file.name, file.data
 
 
 def _storable(data: xr.Dataset) -> xr.Dataset:

@@ -74,7 +74,7 @@ def _overlap(one: Stamp, other: Stamp) -> bool:
 
 
 def main_axis(grid: Grid, columns: Iterable[Axis]) -> Axis | None:
-    """The one of the grid's ``columns`` of dates that dates its values, or else the row that does."""
+    """Which of the grid's ``columns`` of dates, or else which row, dates its values."""
     near = (axis for axis in columns if axis.position < REACH)
     down = max(near, key=lambda axis: axis.rank, default=None)
     # A few dates may be those of a title block, above the row that dates the table.

@@ -31,6 +31,7 @@ from pymc_cycle.data.words import says
 from pymc_cycle.errors import InputError
 
 _NAME = f"{HEADING} 0"
+_TITLES = TITLE, CAPTION
 _LEGEND_ROWS = 20_000
 
 
@@ -90,25 +91,29 @@ def _series_of(blocks: list[Block], options: Options) -> list[Candidate]:
 
 
 def _describe(candidates: list[Candidate], sheets: list[Grid]) -> None:
-    """A line outside the tables that gives a series' code, and words after it, describes it."""
-    by_code: dict[str, list[Candidate]] = defaultdict(list)
-    taken: dict[str, list[np.ndarray]] = defaultdict(list)
+    """A line outside the tables that gives one series' code, and other words, describes it."""
     main = [candidate for candidate in candidates if not candidate.extra]
+    owners: dict[str, list[Candidate]] = defaultdict(list)
     for candidate in main:
-        for label in {*candidate.labels.values()} - {"", candidate.table.grid.sheet}:
-            by_code[label].append(candidate)
+        for label in set(candidate.labels.values()) - {candidate.table.grid.sheet}:
+            owners[label].append(candidate)
+    taken: dict[str, set[int]] = defaultdict(set)
     for table in {candidate.table for candidate in main}:
-        grid, first = table.grid, min(table.timeline.stamps)
-        headed = np.flatnonzero(grid.has(WORD | DATE, slice(first), table.values).any(1))
-        taken[grid.sheet].append(grid.columns if grid.turned else grid.lines[[*headed[-1:]]])
-        taken[grid.sheet].append(grid.lines[first : 0 if grid.turned else None])
+        grid = table.grid
+        lines = grid.columns if grid.turned else grid.lines[list(table.timeline.stamps)]
+        taken[grid.sheet].update(lines.tolist())
     for sheet in sheets:
-        free = ~np.isin(sheet.lines, np.concatenate([[0], *taken[sheet.sheet]]))
-        free &= sheet.has(WORD).sum(1) > np.maximum(1, sheet.has(NUMBER).sum(1) // 2)
+        free = ~np.isin(sheet.lines, list(taken[sheet.sheet])) & (sheet.has(WORD).sum(1) > 1)
         for i in np.flatnonzero(free)[:_LEGEND_ROWS]:
-            words = sheet.cells[i][sheet.has(WORD, i)].tolist()
-            codes = [word for word in words if word in by_code]
-            owners = by_code[codes[0]] if len(set(codes)) == 1 else []
-            rest = sorted(set(words) - set(codes), key=lambda word: (-len(word), word))
-            for owner in owners if len(owners) == 1 else ():
-                owner.labels = owner.labels | {f"{LEGEND} {k}": x for k, x in enumerate(rest[:5])}
+            words = {sheet.cells[i, j]: j + 1 for j in np.flatnonzero(sheet.has(WORD, i)).tolist()}
+            codes = [word for word in words if len(owners.get(word, ())) == 1]
+            if len(codes) != 1:
+                continue
+            owner, column = owners[codes[0]][0], words.pop(codes[0])
+            grid = owner.table.grid
+            # A heading or a title of the series' own block has the other blocks' beside it.
+            own = grid.sheet == sheet.sheet and not grid.turned and sheet.lines[i] in grid.lines
+            titled = codes[0] in (x for s, x in owner.labels.items() if s.startswith(_TITLES))
+            if not (own and (titled or column in grid.columns[owner.columns])):
+                longest = enumerate(sorted(words, key=len, reverse=True)[:5])
+                owner.labels |= {f"{LEGEND} {k}": word for k, word in longest}

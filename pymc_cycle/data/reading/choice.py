@@ -153,6 +153,7 @@ def other_words(candidates: list[Candidate]) -> list[list[str]]:
     """For each series the labels that select it, besides those in its name."""
     sources = _varying(candidates) if len(candidates) > 1 else list(candidates[0].labels)
     sources = [s for s in sources if s != "\nsheet" and not s.startswith(CAPTION)]
+    sources.sort(key=lambda source: source.startswith(TITLE))
     found = []
     for candidate in candidates:
         labels = dict.fromkeys(candidate.labels.get(source, "") for source in sources)

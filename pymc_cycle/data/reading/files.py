@@ -7,11 +7,13 @@ import re
 import urllib.parse
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from xml.etree.ElementTree import ParseError
 
+from pymc_cycle.advice import Phrase, message_of
 from pymc_cycle.data.download import DownloadError, download, is_address, without_secrets
 from pymc_cycle.data.reading.grid import MAX_BYTES, Grid, check_bytes
 from pymc_cycle.data.reading.native import native_grids
@@ -79,6 +81,16 @@ class File:
             if _opening(data).startswith(start):
                 raise InputError(f"The file is {kind}. Save or download it as CSV or xlsx.")
         return [text_grid(decode(data))]
+
+
+@contextmanager
+def about(name: str) -> Iterator[None]:
+    """Put a file's or a series' name before every error about it."""
+    try:
+        yield
+    except InputError as error:
+        message = Phrase(name and f"{name}: ", message_of(error))
+        raise InputError(message) from error.__cause__
 
 
 def _opening(data: bytes) -> bytes:

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from pymc_cycle.advice import Option, Phrase, message_of
+from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.data.frequency import MONTHS_IN
 from pymc_cycle.data.growth import check_growth, growth_rates
 from pymc_cycle.data.reading.assemble import assemble, dated_values
@@ -18,7 +18,7 @@ from pymc_cycle.data.reading.catalogue import catalogue
 from pymc_cycle.data.reading.choice import matching, pick
 from pymc_cycle.data.reading.columns import Candidate
 from pymc_cycle.data.reading.doubts import Doubt, mostly_gaps
-from pymc_cycle.data.reading.files import File
+from pymc_cycle.data.reading.files import File, about
 from pymc_cycle.data.reading.grid import quote
 from pymc_cycle.data.reading.listing import listing
 from pymc_cycle.data.reading.options import Options
@@ -220,13 +220,13 @@ def _each(chosen: list[Candidate], options: Options) -> dict[str, tuple[pd.Serie
     """Beside series that ``resample`` applies to, those of a lower frequency keep their own."""
     dated, read = {}, {}
     for candidate in chosen:
-        with _about(quote(candidate.name) if len(chosen) > 1 else ""):
+        with about(quote(candidate.name) if len(chosen) > 1 else ""):
             dated[candidate.name] = dated_values(candidate, options)
     limit = MONTHS_IN[options.target or "Y"]
     coarser = {name for name, one in dated.items() if one.frequency and one.step > limit}
     for name, one in dated.items():
         own = name in coarser and len(coarser) < len(dated)
-        with _about(quote(name) if len(chosen) > 1 else ""):
+        with about(quote(name) if len(chosen) > 1 else ""):
             read[name] = assemble(one, name, replace(options, resample=None) if own else options)
     return read
 
@@ -272,7 +272,7 @@ def _terms(select: Any) -> list[str]:
 @contextmanager
 def _reading(path: Any) -> Iterator[File]:
     file = path if isinstance(path, File) else File(path)
-    with _about(file.name):
+    with about(file.name):
         try:
             yield file
         except MemoryError as error:
@@ -281,13 +281,3 @@ def _reading(path: Any) -> Iterator[File]:
                 "There is not enough memory to read the file. Download or save only the series "
                 "you need, or allow the process more memory."
             ) from None
-
-
-@contextmanager
-def _about(name: str) -> Iterator[None]:
-    """Put a file's or a series' name before every error about it."""
-    try:
-        yield
-    except InputError as error:
-        message = Phrase(name and f"{name}: ", message_of(error))
-        raise InputError(message) from error.__cause__

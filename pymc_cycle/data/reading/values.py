@@ -41,7 +41,7 @@ def read_values(
         raise _no_number(cell_text(cells[k]), candidate.where(k), decimal)
     doubts = [
         Doubt(
-            f"{quote(candidate.name)} holds {quote(word)} in {count} cells, which were read as gaps.",
+            f"{quote(candidate.name)} holds {quote(word)} in {count} cells, read as gaps.",
             "If that stands for a value, write the value.",
         )
         for word, count in marks.items()
