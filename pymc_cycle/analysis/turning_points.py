@@ -36,10 +36,12 @@ class TurningPoints:
         swings in the sample, in rows (cycle, "upswing" or "downswing").
     asymmetry : pandas.Series
         For each cycle, the probability that upswings last longer than downswings. Like the
-        durations, it is NaN where most draws hold no complete swing of the kinds it needs.
+        durations, it is NaN where most draws hold no complete swing of the kinds it needs. Ties
+        count half. It describes this sample's swings, and says little about the next.
     next_turn : pandas.DataFrame
         For each cycle, the likelier kind of the first ``turn`` after the last date, with its
-        median ``date``, ``lower``, ``upper``, ``probability`` and the median ``wait``.
+        median ``date``, ``lower``, ``upper``, ``probability`` and the median ``wait``. A
+        probability near one half usually means that a turn may have just passed.
     unit : str
         The unit of durations and waits: "years" or "observations".
     """

@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,10 +9,9 @@ import pandas as pd
 
 from pymc_cycle.analysis.indicators import indicators
 from pymc_cycle.analysis.news import usual_growth
-from pymc_cycle.analysis.posterior import Posterior
-from pymc_cycle.checks import RandomSeed, yes_or_no
+from pymc_cycle.checks import RandomSeed
 from pymc_cycle.fit.forecast import Forecast
-from pymc_cycle.models.findings import Diagnosis
+from pymc_cycle.fit.outlook import FitOutlook
 from pymc_cycle.plots import Deferred
 
 if TYPE_CHECKING:
@@ -25,27 +20,8 @@ else:
     plots = Deferred("indicators")
 
 
-class FitNowcasts(ABC):
+class FitNowcasts(FitOutlook):
     """These methods of `pymc_cycle.CycleFit`."""
-
-    @property
-    @abstractmethod
-    def _posterior(self) -> Posterior: ...
-
-    @abstractmethod
-    def diagnose(self) -> Diagnosis: ...
-
-    forecast: Callable[..., Forecast]
-
-    @cached_property
-    def _by_month(self) -> Posterior:
-        spec = self._posterior.spec.by_month()
-        return (
-            self._posterior if spec is self._posterior.spec else replace(self._posterior, spec=spec)
-        )
-
-    def _dated(self, monthly: bool) -> Posterior:
-        return self._by_month if yes_or_no("monthly", monthly) else self._posterior
 
     def indicators(self, prob: float = 0.95) -> pd.DataFrame:
         """Say how each indicator moves with the cycle.
@@ -116,5 +92,5 @@ class FitNowcasts(ABC):
         """
         spec = self._posterior.spec
         growth = usual_growth(spec) if growth == "usual" else growth
-        options = {"growth": growth, "prob": prob, "random_seed": random_seed}
+        options: dict[str, Any] = {"growth": growth, "prob": prob, "random_seed": random_seed}
         return self.forecast(max(spec.begun, 1), regressors, **options)

@@ -11,7 +11,8 @@ from pymc_cycle.analysis.components import TOTAL
 from pymc_cycle.analysis.turning_points import TurningPoints
 from pymc_cycle.data.direction import direction_of_name, is_rate, names_prices
 from pymc_cycle.evaluation.selection import Selection
-from pymc_cycle.fit.results import CycleFit, Forecast
+from pymc_cycle.fit.forecast import Forecast
+from pymc_cycle.fit.results import CycleFit
 from pymc_cycle.models.cautions import IMPLAUSIBLE
 from pymc_cycle.models.contract import Specification
 from pymc_cycle.models.findings import Diagnosis, Finding

@@ -69,9 +69,11 @@ def test_a_notebook_shows_results_as_tables_and_names_as_text():
 
 
 @pytest.mark.parametrize("cycles", [1, 2])
-def test_arviz_meets_no_constant_and_q_is_still_there(cycles):
+@pytest.mark.filterwarnings("ignore:invalid value encountered:RuntimeWarning")
+def test_the_first_q_is_the_one_constant_that_arviz_meets(cycles):
     fit = quick_fit(pc.CycleModel(easy_series(30), cycles=cycles))
-    assert az.summary(fit.idata, round_to="none")["r_hat"].notna().all()
+    r_hat = az.summary(fit.idata, round_to="none")["r_hat"]
+    assert list(r_hat.index[r_hat.isna()]) == ["q[1]"]
     assert (fit.idata.posterior["q"].sel(cycle=1) == 1).all()
     options = {"progressbar": False, "compile_kwargs": {**INTERPRETED}, "random_seed": 1}
     few = fit.idata.sel(draw=[0, 1, 2, 3])

@@ -15,7 +15,7 @@ from pymc_cycle.analysis import (
 from pymc_cycle.data.periodogram import periodogram_peaks
 from pymc_cycle.data.series import prepare
 from pymc_cycle.fit import choices
-from pymc_cycle.fit.plotting.base import Plottable
+from pymc_cycle.fit.outlook import FitOutlook
 from pymc_cycle.plots import Deferred
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ else:
     parameter_plots = Deferred("parameters")
 
 
-class CheckPlots(Plottable):
+class CheckPlots(FitOutlook):
     def plot_series(self, *, ax: Any = None) -> np.ndarray:
         """Plot the data with their autocorrelation and periodogram.
 
@@ -90,6 +90,9 @@ class CheckPlots(Plottable):
 
     def plot_acf(self, lags: int | None = None, *, prob: float = 0.95, ax: Any = None) -> Axes:
         """Plot the autocorrelation that the posterior implies over the detrended sample's.
+
+        The band is of the model's curve. A sample's shrinks towards zero at long lags, as a
+        periodogram scatters and blurs sharp peaks, so both often leave the band of a good model.
 
         Parameters
         ----------

@@ -12,7 +12,7 @@ from pymc_cycle.analysis import (
 )
 from pymc_cycle.analysis.bands import Label
 from pymc_cycle.fit import choices
-from pymc_cycle.fit.plotting.base import Plottable
+from pymc_cycle.fit.outlook import FitOutlook
 from pymc_cycle.plots import Deferred
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ else:
     clock_plots = Deferred("clock")
 
 
-class ClockPlots(Plottable):
+class ClockPlots(FitOutlook):
     def plot_clock(
         self,
         cycle: Label | None = None,

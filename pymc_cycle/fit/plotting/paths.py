@@ -15,7 +15,7 @@ from pymc_cycle.analysis import (
 from pymc_cycle.analysis.bands import Label
 from pymc_cycle.checks import RandomSeed
 from pymc_cycle.fit import choices
-from pymc_cycle.fit.plotting.base import Plottable
+from pymc_cycle.fit.outlook import FitOutlook
 from pymc_cycle.plots import Deferred
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ else:
     paths = Deferred("paths")
 
 
-class PathPlots(Plottable):
+class PathPlots(FitOutlook):
     def plot_states(self, *, prob: float = 0.95, ax: Any = None) -> np.ndarray:
         """Plot the model's states, such as the amplitude and the phase.
 
