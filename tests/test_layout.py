@@ -26,7 +26,7 @@ LAYERS = [
         "models",
         "sampling",
     ),
-    *("analysis", "plots", "fit", "evaluation", "report", "cli", "__main__"),
+    *("analysis", "plots", "fit", "evaluation", "report", "panel", "cli", "__main__"),
 ]
 SOURCES = sorted(set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"})
 
@@ -63,7 +63,7 @@ def test_only_the_doors_of_a_model_import_its_folder():
     for path in SOURCES:
         module = module_name(path)
         for folder in {".".join(need.split(".")[:2]) for need in imported(path)} & folders:
-            allowed = folder, "fit.", "evaluation.", "cli."
+            allowed = folder, "fit.", "evaluation.", "panel.", "cli."
             allowed += ("models.joint",) * (folder == "models.trend_cycle")  # which it extends
             assert module.startswith(allowed), f"{module} imports {folder}"
 

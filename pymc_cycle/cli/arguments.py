@@ -4,6 +4,7 @@ import argparse
 import math
 import os
 import re
+import shlex
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
@@ -21,7 +22,7 @@ _SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend"}
 _BREAKS: dict[str, Any] = {"dest": "breaks", "metavar": "DATE", **_SEVERAL}
 _EXIT_CODES = (
     "Exit codes: 0 done, 1 error, 2 wrong usage, 3 written but not converged, "
-    "4 some fits of a backtest failed, 130 interrupted."
+    "4 some fits of a backtest or an overview failed, 130 interrupted."
 )
 
 
@@ -44,6 +45,7 @@ def parser() -> argparse.ArgumentParser:
         ("list", "list the series that a file holds", "FILE ", _list),
         ("fit", "fit a series from a file and write a report", "FILE --out DIR ", _fit),
         ("update", "refit on newer data and say what moved", "FIT FILE --out DIR ", _update),
+        ("overview", "fit many series and show them on one page", "FILE --out DIR ", _overview),
         ("report", "write the report and tables of a saved fit", "FIT ", _report),
         ("backtest", "score past forecasts against simpler models", "FILE --out DIR ", _backtest),
     ):
@@ -120,6 +122,35 @@ def _backtest(command: argparse.ArgumentParser) -> None:
     _input(command, "series that match all these terms; repeat it to add others (default: all)")
     _model(command, "The default is the paper's.", "there are two cycles and a level.")
     _work(command)
+
+
+def _overview(command: argparse.ArgumentParser) -> None:
+    _output(command, "the folder; a later run there refits only what changed", required=True)
+    _labels(command)
+    command.add_argument(
+        "--for",
+        dest="own",
+        type=_own_flags,
+        action="append",
+        metavar="'SERIES: FLAGS'",
+        help="flags of the model, --title or --units for one series: 'DEU: --break 1991Q1'",
+    )
+    _input(command, "series that match all these terms; repeat it to add others (default: all)")
+    _model(command, "The default is the trend-cycle model.", "there are two cycles and a level.")
+    _work(command)
+
+
+def _own_flags(text: str) -> tuple[str, argparse.Namespace]:
+    """A series, and the flags that follow it. Those not given are None."""
+    if not (found := re.fullmatch(r"(.+?):\s*(--[a-z].*)", text, re.DOTALL)):
+        raise argparse.ArgumentTypeError(
+            f"give a series, a colon and flags, all in quotes, as in 'DEU: --invert', not {text!r}"
+        )
+    own = _Parser(prog="pymc-cycle overview", allow_abbrev=False, add_help=False)
+    _labels(own)
+    _model(own, "", "")
+    own.set_defaults(paper=None)
+    return found[1].strip(), own.parse_args(shlex.split(found[2]))
 
 
 def _output(command: argparse.ArgumentParser, purpose: str, required: bool = False) -> None:

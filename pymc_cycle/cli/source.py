@@ -16,6 +16,7 @@ from pymc_cycle.advice import Phrase, for_commands, message_of
 from pymc_cycle.cli import console
 from pymc_cycle.cli.arguments import reader_options
 from pymc_cycle.data.reading.files import File
+from pymc_cycle.data.reading.grid import quote
 from pymc_cycle.report.about import GROWTH_UNITS, About
 
 _ACRONYMS = {"gdp", "gnp", "gva", "cpi", "pmi", "us", "uk", "eu", "sa", "nsa", "oecd", "fred"}
@@ -71,6 +72,36 @@ def read_other(
     return y, replace(about, doubts=about.doubts | doubts)
 
 
+def read_many(
+    file: str, select: Any, options: dict[str, Any]
+) -> tuple[dict[str, pd.Series], dict[str, About]]:
+    """Several series by name, and what there is to say about each."""
+    _opened.clear()
+    source, reader = _open(file), {name: x for name, x in options.items() if x is not None}
+    table, doubts = _read(source, reader | {"select": select}, pc.read_table)
+    series = {str(name): y for name, y in table.items()}
+    console.tell(f"Read {len(series)} series.")
+    countries = any(map(_territory, series)) and _of_countries(source, reader)
+    # A doubt that opens with a series' name is its own, and any other is about the whole file.
+    owners = {x: next((y for y in series if x.startswith(quote(y))), None) for x in doubts}
+    abouts = {
+        name: About(
+            title=(countries and _territory(name)) or name,
+            units=GROWTH_UNITS.get(reader.get("growth", ""), ""),
+            file=source.name,
+            reader=reader | {"select": [name]},
+            doubts={
+                text: advice
+                for text, advice in doubts.items()
+                if owners[text] in (name, None) and not text.startswith("Left out")
+            },
+            fitted=datetime.date.today().isoformat(),
+        )
+        for name in series
+    }
+    return series, abouts
+
+
 def read_alike(file: str, select: Any, options: dict[str, Any]) -> pd.DataFrame:
     """Several series of one frequency."""
     table = pc.read_table(file, select, **options)
@@ -87,11 +118,11 @@ def _open(file: str) -> File:
     return _opened.setdefault(file, File(file))
 
 
-def _read(file: File, reader: dict[str, Any]) -> tuple[pd.Series, dict[str, str]]:
+def _read(file: File, reader: dict[str, Any], how: Any = None) -> tuple[Any, dict[str, str]]:
     """The series, and each thing that the reader doubts with its advice."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", pc.CycleWarning)
-        y = pc.read_series(file, **reader)
+        y = (how or pc.read_series)(file, **reader)
     doubts = {}
     for warning in caught:
         warnings.warn(warning.message, stacklevel=2)
@@ -112,34 +143,37 @@ def labelled(about: About, args: Namespace) -> About:
     return replace(about, title=args.title or about.title, units=units)
 
 
+def topic(file: str) -> str:
+    """The words of a file's name."""
+    words = re.split(r"[\s_-]+", File(file).stem)
+    text = " ".join(word.upper() if word.lower() in _ACRONYMS else word for word in words)
+    return text[:1].upper() + text[1:]
+
+
 def default_title(name: str, file: str, reader: dict[str, Any]) -> str:
     """The series' name if it is a phrase. A word or a code gains the words of the file's name."""
-    stem = File(file).stem
-    words = re.split(r"[\s_-]+", stem)
-    topic = " ".join(word.upper() if word.lower() in _ACRONYMS else word for word in words)
-    topic = topic[:1].upper() + topic[1:]
+    stem, words = File(file).stem, topic(file)
     if name == stem:
-        return topic
+        return words
     if " " in name:
         return name
-    name = _country(name, _open(file), reader) or name
+    if "select" in reader and (country := _territory(name)) and _of_countries(_open(file), reader):
+        name = country
     if stem.lower() in _SAYS_NOTHING or name.lower() == stem.lower():
         return name
-    return f"{topic} ({name})" if name.isupper() else f"{name}: {topic}"
+    return f"{words} ({name})" if name.isupper() else f"{name}: {words}"
 
 
-def _country(code: str, file: File, reader: dict[str, Any]) -> str | None:
-    """The country of a code, but only among other countries: "SA" need not be Saudi Arabia."""
-    if "select" not in reader or not _territory(code):
-        return None
+def _of_countries(file: File, reader: dict[str, Any]) -> bool:
+    """Whether most of its series have a country's code. Alone, "SA" need not be Saudi Arabia."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # they would be about the other series
             codes = list(pc.read_table(file, **reader | {"select": None, "growth": None}))
     except pc.InputError:
-        return None
+        return False
     known = sum(bool(_territory(str(other))) for other in codes)
-    return _territory(code) if known >= max(2, _SHARE_OF_COUNTRIES * len(codes)) else None
+    return known >= max(2, _SHARE_OF_COUNTRIES * len(codes))
 
 
 def _territory(code: str) -> str | None:

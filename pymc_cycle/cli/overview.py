@@ -1,0 +1,130 @@
+"""``pymc-cycle overview``: every series of a file on one page."""
+
+import textwrap
+from argparse import Namespace
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pymc_cycle.advice import for_commands, percent
+from pymc_cycle.cli import console, source
+from pymc_cycle.cli.arguments import PAPER, TREND_CYCLE, reader_options
+from pymc_cycle.cli.console import Exit
+from pymc_cycle.cli.folder import output_folder
+from pymc_cycle.cli.model import model_options, named_kind
+from pymc_cycle.errors import InputError
+from pymc_cycle.report.about import About
+
+if TYPE_CHECKING:
+    from pymc_cycle.panel.result import Overview
+
+
+def run(args: Namespace) -> Exit:
+    named_kind(args)  # flags that clash need not wait for the file
+    series, abouts = source.read_many(args.file, args.select, reader_options(args))
+    title = args.title or source.topic(args.file)
+    flags, own = _flags_by_series(args, abouts), {}
+    for name, given in flags.items():
+        own[name] = _options(given) | {"exclude": given.exclude}
+        abouts[name] = source.labelled(abouts[name], given)
+    # What all series share is in each one's own options already.
+    shared = {"exclude": args.exclude, "breaks": args.breaks}
+    for name in series:
+        own[name] = {k: x for k, x in own[name].items() if k not in shared or x != shared[k]}
+
+    # Numba takes a while to import, which a mistake in the file's options need not wait for.
+    from pymc_cycle.panel.page import PAGE, TABLES, write_overview
+    from pymc_cycle.panel.run import survey
+    from pymc_cycle.panel.store import STATE
+
+    ours = args.overwrite or (args.out / STATE).exists()
+    with output_folder(args.out, (PAGE, *TABLES), ours, Path(args.file)):
+        work = (
+            "Fitting each series that is new or has changed. After Ctrl-C, the same command resumes"
+        )
+        with console.stage(work, heartbeat=False):
+            how = {"random_seed": args.seed, "max_sweeps": args.max_sweeps, "cores": args.cores}
+            result = survey(series, shared, own, abouts=abouts, out=args.out, **how)
+        write_overview(result, title, next(iter(abouts.values())).file, args.out)
+    kept = len(result.table) - len(result.fitted)
+    console.tell(
+        f"Fitted {len(result.fitted)} series" + f"; {kept} had not changed" * bool(kept) + "."
+    )
+    console.show(
+        f"\n{_reading(result, title)}\n\nPage: {args.out / PAGE} (seed {result.random_seed})"
+    )
+    for name, error in result.failures.to_numpy():
+        console.tell(f"Warning: could not fit {name}: {for_commands(error)}")
+    if len(result.failures):
+        return Exit.SOME_FAILED
+    return Exit.OK if result.table["converged"].all() else Exit.NOT_CONVERGED
+
+
+def _flags_by_series(args: Namespace, abouts: Mapping[str, About]) -> dict[str, Namespace]:
+    """The command's flags for each series, with those of its ``--for`` in their place."""
+    flags = {name: Namespace(**vars(args) | {"title": None}) for name in abouts}
+    for term, given in args.own or ():
+        for name in _matching(term, abouts):
+            vars(flags[name]).update({k: x for k, x in vars(given).items() if x is not None})
+    return flags
+
+
+def _matching(term: str, abouts: Mapping[str, About]) -> list[str]:
+    """By its name or its title; or else the one series whose name holds the term."""
+    wanted = term.casefold()
+    found = [x for x, about in abouts.items() if wanted in (x.casefold(), about.title.casefold())]
+    found = found or [name for name in abouts if wanted in name.casefold()]
+    if len(found) != 1:
+        names = found or list(abouts)
+        raise InputError(
+            f"--for {term!r} matches {len(found) or 'no'} series. Name one of "
+            f"{', '.join(map(repr, names[:12]))}{', ...' * (len(names) > 12)}."
+        )
+    return found
+
+
+def _options(args: Namespace) -> dict[str, Any]:
+    kind = named_kind(args) or TREND_CYCLE
+    options = model_options(args, kind) | {"model": kind}
+    return options | {"level": options["level"] is not False} if kind == PAPER else options
+
+
+def _reading(result: "Overview", title: str) -> str:
+    from pymc_cycle.panel import words
+
+    rows = [("", "date", "gap", "phase", "recession", "next", "")]
+    for x in result._digests.values():
+        chance = x.row["recession_probability"]
+        mark = (
+            "not converged"
+            if not x.row["converged"]
+            else ""
+            if x.reliable
+            else "gap and phase in doubt"
+        )
+        rows.append(
+            (
+                *(x.title[:28], x.row["date"], x.shown["gap"], x.row["phase"]),
+                *(percent(chance) if chance >= 0 else "", x.shown.get("next", "")),
+                mark or "lesser doubts" * bool(x.row["doubt"]),
+            )
+        )
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    table = (
+        "  ".join(
+            f"{x:{side}{width}}" for x, side, width in zip(row, "<<><>><", widths, strict=True)
+        ).rstrip()
+        for row in rows
+    )
+    moved = (
+        textwrap.fill(" ".join([f"- {name}:", *lines]), 88, subsequent_indent="  ")
+        for name, lines in result.moved.items()
+    )
+    blocks = [
+        title,
+        textwrap.fill(f"{words.headline(result)} {words.caution(result)}", 88),
+        "\n".join(table),
+        textwrap.fill(words.who_leads(result), 88) * (len(result.table) > 1),
+        "\n".join(["What moved since the last run", *moved]) * bool(result.moved),
+    ]
+    return "\n\n".join(filter(None, blocks))
