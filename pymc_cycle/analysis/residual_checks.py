@@ -1,4 +1,4 @@
-"""Checks of the residuals, in any model. docs/diagnostics.md explains the thresholds."""
+"""Checks of the residuals, in any model."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -31,8 +31,9 @@ class TrendCycleModel(Model, kinds=("trend-cycle", "joint")):
     order : {1, 2}, default 2
         Order 2 gives smoother cycles, whose turns are dated better.
     trending : bool, optional
-        A trend that grows, or else a mean that moves slowly. By default the data decide, and the
-        model's repr says how.
+        A trend that grows, or else a mean that moves slowly. By default a series trends if it
+        rises or falls steadily. So does one in logs, or correlated with time beyond 0.7, in which
+        a Dickey-Fuller test finds no return to a mean. The model's repr says which.
     seasonal : bool, default False
         Add a seasonal pattern that changes slowly, for data that are not adjusted.
     robust : bool, default True

@@ -1,4 +1,4 @@
-"""Checks of the series and of the fitted cycles. docs/trend-cycle.md explains the thresholds."""
+"""Checks of the series and of the fitted cycles."""
 
 import math
 from collections.abc import Iterator
