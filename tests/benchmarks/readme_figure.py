@@ -18,7 +18,12 @@ def main():
     for cycle, ax in enumerate(left.subplots(2, sharex=True), start=1):
         poland.plot_components(cycle, ax=ax)
         ax.get_legend().remove()
-    us.plot_gap(ax=right.subplots())
+    ax = right.subplots()
+    us.plot_components("total", ax=ax)
+    nber = series("us_usrec_monthly")["1960":"2023-03"]
+    shade = {"color": "0.86", "linewidth": 0, "zorder": 0, "transform": ax.get_xaxis_transform()}
+    ax.fill_between(nber.index.to_timestamp(), 0, 1, nber == 1, label="NBER recessions", **shade)
+    ax.legend(loc="lower left", frameon=False, fontsize="small", ncols=3)
     left.suptitle("The paper's model: Polish GDP growth (Eurostat)", weight="bold", size="medium")
     right.suptitle("The trend-cycle model: US GDP (OECD)", weight="bold", size="medium")
     figure.savefig(FIGURE, dpi=100)

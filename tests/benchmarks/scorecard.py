@@ -19,6 +19,8 @@ from tests.conftest import SHARED
 
 LAST_NORMAL = "2019Q4"
 OURS = "trend-cycle"
+CRASHES = "2009Q1", "2020Q2"
+WORK = {"random_seed": 1, "cores": 1, "progressbar": False}
 
 
 @functools.cache
@@ -125,7 +127,44 @@ def scores(country, fitted=fitted):
         truth = table("recessions")[country]
         found["recessions, AUC", OURS] = auc(before["recession"], truth)
         found["recessions, Brier", OURS] = brier(before["recession"], truth)
+        found["false alarms", OURS] = false_alarms(before["recession"], truth)
     return found
+
+
+def false_alarms(probability, truth):
+    """The mean probability of recession a year or more from any that is dated."""
+    return probability.where(truth.rolling(7, center=True, min_periods=1).max() == 0).mean()
+
+
+def at_crashes(country):
+    """Forecasts of the next quarter's growth, made at the bottom of each crash."""
+
+    def work(origin):
+        fit = pc.TrendCycleModel(gdp(country, origin), log=True)._sample(**WORK)
+        ahead = fit.forecast(1, growth="period").series.iloc[0]
+        outcome = 100 * gdp(country).pct_change()[ahead.name]
+        return ahead[["median", "upper"]].to_dict() | {"outcome": outcome}
+
+    found = {
+        x: remembered("scorecard", f"{country} at {x}", functools.partial(work, x)) for x in CRASHES
+    }
+    return {f"{origin}, {key}": x for origin, row in found.items() for key, x in row.items()}
+
+
+def after_updates(country):
+    """The largest distance from a fresh fit's gap, which has another seed."""
+    y = gdp(country, LAST_NORMAL)
+
+    def work():
+        earlier = {"new base": y[:-1] / 1.5, "earlier first date": y[20:-1]}
+        fits = {x: pc.TrendCycleModel(z, log=True)._sample(**WORK) for x, z in earlier.items()}
+        later = {x: fit.update(y, **WORK | {"random_seed": 2}) for x, fit in fits.items()}
+        fresh = fitted(y)["paths"]["gap"]
+        return {
+            x: (fit.components()["total", "median"] - fresh).abs().max() for x, fit in later.items()
+        }
+
+    return remembered("scorecard", f"{country} updated", work)
 
 
 def other_models(country):
@@ -138,6 +177,7 @@ def other_models(country):
         best = max(starts, key=lambda chance: auc(chance, truth))
         found["recessions, AUC", "Markov switching"] = auc(best, truth)
         found["recessions, Brier", "Markov switching"] = brier(best, truth)
+        found["false alarms", "Markov switching"] = false_alarms(best, truth)
     return found
 
 
@@ -166,6 +206,8 @@ def main():
     found.columns = pd.MultiIndex.from_tuples(found.columns, names=["measure", "method"])
     print(markdown(found.xs(OURS, axis=1, level="method").round(3)), end="\n\n")
     print(markdown(found.mean().unstack().round(3)))
+    tests = pd.DataFrame([at_crashes(name) | after_updates(name) for name in countries], countries)
+    print(f"\n{markdown(tests.round(2))}")
     draw_gaps(countries)
 
 
