@@ -94,9 +94,9 @@ def false_cycles():
             remembered("random-walks", f"{n} {drift} {s}", functools.partial(evidence, s, n, drift))
             for s in range(WALKS)
         ]
-        factors = pd.DataFrame(found)["log_bayes_factor"]
+        factors, errors = pd.DataFrame(found).to_numpy().T
         rows[f"n = {n}, drift {drift}"] = {
-            "weak_cycle": f"{np.mean(factors < math.log(LEAST_BAYES_FACTOR)):.0%}",
+            "weak_cycle": f"{np.mean(factors - 3 * errors < math.log(LEAST_BAYES_FACTOR)):.0%}",
             "log Bayes factor": f"{factors.min():.1f} to {factors.max():.1f}",
         }
     return pd.DataFrame(rows).T

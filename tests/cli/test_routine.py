@@ -21,7 +21,7 @@ SHORT = "--seed 1 --draws 30 --max-sweeps 2000"
 
 def chosen(flags, y, command="fit"):
     args = parser().parse_args([command, "gdp.csv", "--out", "results", *flags.split()])
-    return choose(args, [prepare(y)])
+    return choose(args, prepare(y))
 
 
 @pytest.mark.parametrize(
