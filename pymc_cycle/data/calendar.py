@@ -75,10 +75,10 @@ class Dates:
     def frequency(self) -> str | None:
         """M, Q or Y if each date has such a period of its own, and few are skipped."""
         kind = str(self.kinds[0])
-        if kind in "YQ":
-            return kind
         months, days = np.divmod(self.distinct, 32)
         steps = months[1:] - months[:-1]
+        if kind in "YQ":  # One quarter of every year stands for the year.
+            return "Y" if len(steps) > 1 and not (steps % 12).any() else kind
         if not len(steps):
             return "M"
         if kind in "HW" or steps.min() == 0:

@@ -96,7 +96,9 @@ def _rounded(digits: str) -> str:
 
 
 def _span(year: int, mark: str, rest: str) -> Stamp | None:
-    """2005-06 and 2005/2006"""
+    """2005-06 and 2005/2006, and 20050 where quarters would be 20051"""
+    if (mark, rest) == ("", "0"):
+        return Stamp(kind="Y", year=year)
     if mark in ("-", "/", "") and rest in (str(year + 1), str(year + 1)[2:]):
         return Stamp(kind="Y", year=year, note=Note.SPAN)
     return None
@@ -163,8 +165,7 @@ def _day_numbers(cells: set[str], heading: str) -> dict[str, Stamp]:
     stamps = {c: Stamp("D", day.year, day.month, day.day, note) for c, day in days.items()}
     one_a_month = len({(s.year, s.month) for s in stamps.values()}) == len(ordered)
     regular = one_a_month and regularity(stamps.values()) >= _ENOUGH
-    edges = (all((d + datetime.timedelta(k)).day == 1 for d in days.values()) for k in (0, 1))
-    if regular and any(edges):
+    if regular and all(1 in (d.day, (d + datetime.timedelta(1)).day) for d in days.values()):
         return stamps
     if not says(heading, "time", "day", "month", "quarter") or ordered[0] < 10_000:
         return {}

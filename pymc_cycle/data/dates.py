@@ -9,6 +9,7 @@ from typing import NamedTuple
 from pymc_cycle.data.names import fold, month_named, quarter_named, quarter_words
 
 YEARS = range(1500, 2201)
+PARTS_IN_A_YEAR = {"M": 12, "Q": 4, "H": 2}
 
 
 class Note(IntEnum):
@@ -131,12 +132,13 @@ def parse_part(text: str) -> Part | None:
 
 
 def numbered_part(text: str, kind: str) -> Part | None:
-    """As `parse_part`, where a bare 2 or II is known to count months ("M") or quarters ("Q")."""
-    if spelled := parse_part(text):
+    """As `parse_part`, where a bare 2 or II is known to count months, quarters or halves."""
+    spelled = _parse_part(undressed(text[:30])) if kind == "H" else parse_part(text)
+    if spelled:
         return spelled
     digits = re.fullmatch(r"([0-9]{1,2})(?:[.,]0*)?", text)
     number = int(digits[1]) if digits else _NUMERALS.get(fold(text[:9]).rstrip("."), 0)
-    month = number if kind == "M" else 3 * number - 2
+    month = (number - 1) * 12 // PARTS_IN_A_YEAR[kind] + 1
     return Part(kind, month) if 1 <= month <= 12 else None
 
 
@@ -219,7 +221,7 @@ def _stamp(kind: str, match: re.Match[str]) -> Stamp | None:
 def _takes_short_year(part: Part, match: re.Match[str]) -> bool:
     """Jan-20 and 20Q1 are dates, but 20-Jan may be a day, and K120 or 27年1月 anything."""
     if part.kind == "H":
-        return bool(re.fullmatch(r"[12]h.?\d\d|h[12]\W\d\d|\d\d.?h[12]", match[0]))
+        return bool(re.fullmatch(r"[12]h\W*\d\d|h[12]\W+\d\d|\d\d.?h[12]", match[0]))
     if part.kind == "Q":
         coded = re.fullmatch(r"[^q]\d{3}", match[0])
         return not coded and "年" not in match[0] and any(map(str.isalpha, match["part"]))

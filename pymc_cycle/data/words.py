@@ -13,6 +13,7 @@ _MEASURE = "series|indicator|measure|subject|variable|unit|item|s adj|sector|^(?
 _WHOLE = {
     "year": f"(?:calendar )?years?|yr|annee|年份|年度|연도|{_FISCAL}",
     "quarter": "qtr|q|季度",
+    "half": "half(?:.?year)?|semest(?:er|re)|halbjahr|polrocze",
     "month": "mon|m|月|月份|월",
     "day": "day|dzien|tag|jour|dia|giorno|dag|日|일",
     "time": r"(?:observation |ref )?(?:date|data|datum|fecha|time|period(?:[eos]|en)?|time period)"

@@ -34,18 +34,19 @@ def test_list_says_what_stands_in_the_way(run):
 @pytest.mark.usefixtures("no_figures")
 def test_a_fit_from_an_address_keeps_its_doubts_and_never_fetches_again(run, server):  # noqa: F811
     table = pd.read_csv("gdp.csv")
-    table.iloc[-1, 1] = 9999
+    table.iloc[-6:, 1] = 0
     server.answers["/gdp.csv"] = table.to_csv(index=False).encode()
     result = run(f"fit {server.root}/gdp.csv?token=hush --out one {QUICK}")
-    assert "holds 9999" in result.out, result.err
+    assert "repeats zero" in result.out, result.err
     run("report one --out again")
-    run("update one gdp.csv --out two --max-sweeps 2000 --cores 1")
+    result = run("update one gdp.csv --out two --max-sweeps 2000 --cores 1")
+    assert "Report:" in result.out, result.err
     assert server.requests == ["/gdp.csv?token=hush"]
     for name in ("reading.txt", "report.html", "forecast.csv"):
-        assert "holds 9999" in Path("again", name).read_text(encoding="utf-8")
-        assert "holds 9999" not in Path("two", name).read_text(encoding="utf-8")
+        assert "repeats zero" in Path("again", name).read_text(encoding="utf-8")
+        assert "repeats zero" not in Path("two", name).read_text(encoding="utf-8")
     assert not any(b"hush" in path.read_bytes() for path in Path("one").iterdir())
 
     server.answers["/fit.nc"] = Path("one/fit.nc").read_bytes()
-    assert pc.load(f"{server.root}/fit.nc").model.spec.data.values[-1] == 9999
+    assert pc.load(f"{server.root}/fit.nc").model.spec.data.values[-1] == 0
     assert server.requests[1:] == ["/fit.nc"]

@@ -46,7 +46,7 @@ def dated_values(candidate: Candidate, options: Options) -> Dated:
     known = ~np.isnan(values)
     filled = dates if known.all() else dates[known]
     # In a table of several frequencies, a series fills only some of the dated rows.
-    own = filled.frequency if len(filled) > 2 else None
+    own = filled.frequency if len(filled) > 2 and options.column is None else None
     if own and len(filled) < 8 and np.ptp(filled.months) >= 2 * MONTHS_IN[own] * (len(filled) - 1):
         own = None  # Too few to tell from gaps.
     return Dated(filled, values[known], own or dates.frequency, doubts)

@@ -54,6 +54,11 @@ class Axis:
         return len(self.distinct) > 2 and ordered and regularity(self.distinct) >= 0.6
 
     @property
+    def firm(self) -> bool:
+        """Whether these can be taken for the dates of a table with no other evidence."""
+        return self.regular or (self.trusted and not self.incidental)
+
+    @property
     def rank(self) -> tuple[bool, bool, int, bool, bool, int]:
         """Which of several date columns dates the observations: the highest."""
         count = len(self.distinct) if self.trusted else 0
@@ -83,6 +88,17 @@ def main_axis(grid: Grid, columns: Iterable[Axis]) -> Axis | None:
         if down is None or _outweighs(across, down):
             return replace(across, across=True)
     return down
+
+
+def table_axis(grid: Grid) -> Axis | None:
+    """The axis of a grid that has dates, and numbers beside them."""
+    axis = main_axis(grid, axes_of(grid, REACH))
+    if axis is None:
+        return None
+    numbers = (grid.transposed() if axis.across else grid).has(NUMBER, list(axis.stamps))
+    numbers[:, : axis.position + 1 if axis.across else 0] = False
+    numbers[:, axis.position] = False
+    return axis if numbers.any() else None
 
 
 def _outweighs(across: Axis, down: Axis) -> bool:

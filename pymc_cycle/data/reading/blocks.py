@@ -11,9 +11,9 @@ from itertools import pairwise
 import numpy as np
 
 from pymc_cycle.data.dates import parse_date, parse_part
-from pymc_cycle.data.names import fold
-from pymc_cycle.data.reading.axes import REACH, Axis, axes_of, main_axis
-from pymc_cycle.data.reading.grid import CODE, DATE, NUMBER, WORD, Grid, make_grid
+from pymc_cycle.data.reading.axes import REACH, Axis, axes_of, main_axis, table_axis
+from pymc_cycle.data.reading.grid import DATE, NUMBER, WORD, Grid, make_grid
+from pymc_cycle.data.reading.stacks import one_above_another
 from pymc_cycle.data.words import CALENDAR, says
 
 _LABELLED = (
@@ -41,7 +41,7 @@ def find_blocks(sheet: Grid) -> list[Block]:
 def _blocks(grid: Grid) -> list[Block]:
     if not grid.height:
         return []
-    for cut in (_one_above_another, _at_empty_columns):
+    for cut in (one_above_another, _at_empty_columns):
         if len(parts := cut(grid)) > 1:
             return [block for part in parts for block in _blocks(part)]
     axes = list(axes_of(grid))
@@ -50,176 +50,73 @@ def _blocks(grid: Grid) -> list[Block]:
         return []
     if not axis.across:
         return _at_dates(grid, axes, axis)
-    parts = _one_above_another(grid.transposed())
+    parts = one_above_another(grid.transposed())
     if len(parts) > 1:
         return [block for part in parts for block in _blocks(part.transposed())]
     axes = [row for row in axes_of(parts[0]) if row.position >= axis.position]
     return [_without_titles(block) for block in _at_dates(parts[0], axes, axes[0])]
 
 
-def _table(grid: Grid) -> Axis | None:
-    """The axis of a grid that has dates, and numbers beside them."""
-    axis = main_axis(grid, axes_of(grid, REACH))
-    if axis is None:
-        return None
-    numbers = (grid.transposed() if axis.across else grid).has(NUMBER, list(axis.stamps))
-    numbers[:, : axis.position + 1 if axis.across else 0] = False
-    numbers[:, axis.position] = False
-    return axis if numbers.any() else None
-
-
-# One table above another
-
-
-def _one_above_another(grid: Grid) -> list[Grid]:
-    """Cut where a heading, a title or an empty line is followed by dates of its own."""
-    body = _body(grid)
-    edges = [0, *_breaks(grid, body), grid.height]
-    parts = [list(range(edges[1]))]
-    undated: list[int] = []  # Rows that may yet prove to be the headings of the next piece.
-    for start, stop in pairwise(edges[1:]):
-        rows = list(range(start, stop))
-        if grid.gaps[start]:
-            parts[-1], undated = parts[-1] + undated, []
-        own = _own_rows(grid, body, parts[-1], rows)
-        if own is None:
-            undated += rows
-        elif own:
-            parts, undated = [*parts, sorted(undated + own)], []
-        else:
-            parts[-1] += undated + rows
-            undated = []
-    parts[-1] += undated
-    return [grid.take(rows) for rows in parts] if len(parts) > 1 else [grid]
-
-
-def _body(grid: Grid) -> np.ndarray:
-    """The rows that hold values, or a date whose values are missing."""
-    numbers, dates = grid.has(NUMBER).any(1), grid.has(DATE)
-    usual = dates[numbers].sum(0) > 1
-    return numbers | (dates.any(1) & ~dates[:, ~usual].any(1))
-
-
-def _breaks(grid: Grid, body: np.ndarray) -> list[int]:
-    """Where another table may begin. Text that touches the rows above it is their footnote."""
-    rows, found = np.flatnonzero(body), []
-    parted = (np.diff(rows) > 1) | grid.gaps[rows[1:]]
-    for above, below in zip(rows[:-1][parted].tolist(), rows[1:][parted].tolist(), strict=True):
-        between = slice(above + 1, below)
-        heads = grid.has(WORD | DATE, between) & grid.has(NUMBER | DATE, below)
-        if (gaps := grid.gaps[above + 1 : below + 1]).any():
-            found.append(above + 1 + int(gaps.argmax()))
-        elif heads.any() or grid.has(CODE, below).sum() > 2:
-            found.append(above + 1)
-    return found
-
-
-def _own_rows(grid: Grid, body: np.ndarray, upper: list[int], lower: list[int]) -> list[int] | None:
-    """The rows of the lower piece as a table; none if it goes on the upper, None if undated."""
-    head, old_head = (rows[: int(body[rows[:REACH]].argmax())] for rows in (lower, upper))
-    words, old_words = (_words(grid, rows) for rows in (head, old_head))
-    first = lower[len(head)]
-    dates_across = grid.has(DATE | CODE, [*head, first]).sum(1).max() > 1
-    if words <= old_words and not dates_across and not _moved(grid, upper[len(old_head)], first):
-        return []
-    piece, before = grid.take(lower), grid.take(upper)
-    axis = _table(piece)
-    if axis is None or (axis.bare and not axis.regular and not head):
-        return None
-    old = _table(before)
-    if old is None or not (old.regular or (old.trusted and not old.incidental)):
-        return []
-    if axis.across:
-        return lower if axis.position <= len(head) and (axis.regular or axis.trusted) else None
-    if old.across:
-        return lower if axis.regular else None
-    if piece.columns[axis.position] != before.columns[old.position]:
-        return lower
-    values = grid.has(NUMBER, lower[len(head) :][:REACH]).any(0)
-    values[dates := grid.columns.searchsorted(piece.columns[axis.position])] = False
-    headings, old_headings = (
-        [i for i in rows if 2 * grid.has(WORD | DATE, i, values).sum() > values.sum()]
-        for rows in (head, old_head)
-    )
-    news = words - old_words
-    if not headings and old_headings:  # A line of text within a table: a title, if dates repeat.
-        repeats = bool(news and axis.distinct & old.distinct)
-        return [*old_headings, *lower] if repeats else []
-    if any(parse_part(grid.text(i, dates)) for i in head):
-        return []
-    named = any(not says(word, "section", "remark", "mean", *CALENDAR) for word in news)
-    noted = len(head) == 1 and not grid.kinds[head[0], dates] and not grid.gaps[head[0]]
-    if named and not (noted and _goes_on(old, axis)):
-        return lower
-    return lower if news and axis.distinct & old.distinct else []
-
-
-def _words(grid: Grid, rows: list[int]) -> set[str]:
-    return set(map(fold, grid.cells[rows][grid.has(WORD | DATE, rows)]))
-
-
-def _moved(grid: Grid, upper: int, lower: int) -> bool:
-    """Whether two rows have their first written date in different columns."""
-    dates = grid.has(DATE, [upper, lower])
-    return bool(dates.any(1).all() and dates[0].argmax() != dates[1].argmax())
-
-
-def _goes_on(upper: Axis, lower: Axis) -> bool:
-    last, first = upper.stamps[max(upper.stamps)], lower.stamps[lower.first]
-    return abs(last.year - first.year) <= 1 and not upper.distinct & lower.distinct
-
-
-# Tables side by side
-
-
 def _at_empty_columns(grid: Grid) -> list[Grid]:
-    """Cut where the columns after an empty one have dates of their own."""
-    starts = np.flatnonzero(grid.transposed().gaps).tolist()
+    """Cut where the columns after an empty one are another table."""
     edges = [0]
-    for start, stop in pairwise([*starts, grid.width]):
-        piece = _one_above_another(grid.take(columns=slice(start, stop)))[0]
-        axis = _table(piece)
-        if axis is None or not (axis.regular or (axis.trusted and not axis.incidental)):
-            continue
-        # Dates that run across need labels, or they are more of the table on their left.
-        labelled = not axis.across or piece.has(WORD, slice(axis.position + 1, None), 0).any()
-        left = grid.take(columns=slice(edges[-1], start))
-        if labelled and (len(edges) > 1 or _table(_one_above_another(left)[0])):
+    for start, stop in pairwise([*np.flatnonzero(grid.transposed().gaps).tolist(), grid.width]):
+        left, right = (grid.take(columns=slice(*x)) for x in ((edges[-1], start), (start, stop)))
+        if _stands_apart(right, left) and (
+            len(edges) > 1 or table_axis(one_above_another(left)[0]) or _is_panel(left, right)
+        ):
             edges.append(start)
     if len(edges) == 1:
         return [grid]
     return [grid.take(columns=slice(*ends)) for ends in pairwise([*edges, grid.width])]
 
 
+def _stands_apart(right: Grid, left: Grid) -> bool:
+    top = one_above_another(right)[0]
+    axis = table_axis(top)
+    if axis is None or not axis.firm:
+        return _is_panel(right, left)
+    # Dates that run across need labels, or they are more of the table on their left.
+    return not axis.across or bool(top.has(WORD, slice(axis.position + 1, None), 0).any())
+
+
+def _is_panel(part: Grid, table: Grid) -> bool:
+    """Whether these are a few labelled lines beside a table, such as a legend or its means."""
+    labelled = part.width > 1 and part.has(WORD, slice(1, None), 0).all()
+    return bool(labelled and 1 < part.height < table.height / 2)
+
+
 def _at_dates(grid: Grid, axes: list[Axis], best: Axis) -> list[Block]:
     """Cut "date, value, date, value" at each column of dates that has values of its own."""
-    header = grid.turned
     dates = [axis for axis in axes if axis is best or _is_own(grid, axis, best)]
     values = _value_columns(grid, dates, best.first)
     # Columns of dates with no values between them are the same dates, written twice.
     runs = [[dates[0]]]
     for left, right in pairwise(dates):
-        runs += [[]] * bool(values[left.position : right.position].any())
+        if values[left.position : right.position].any():
+            runs.append([])
         runs[-1].append(right)
-    if values[: dates[0].position].any() and not values[dates[-1].position :].any() and not header:
+    if (
+        values[: dates[0].position].any()
+        and not values[dates[-1].position :].any()
+        and not grid.turned
+    ):
         edges = [0, *(run[-1].position + 1 for run in runs[:-1])]  # The values come first.
     else:
         runs = [run for run in runs if values[run[-1].position :].any()] or runs[:1]
         edges = [0, *(_left_edge(grid, values, run[0], dates[0]) for run in runs[1:])]
     if len(edges) == 1:
-        axis = _finest(runs[0]) if header else best
+        axis = _finest(runs[0]) if grid.turned else best
         return [Block(grid, replace(axis, across=False), [a for a in axes if a is not axis])]
     # Labels that stand once, left of all the dates, are those of every block.
     keys = grid.has(WORD, list(best.stamps), slice(dates[0].position)).any(0)
-    own_keys = header or edges[1] < runs[1][0].position
+    own_keys = grid.turned or edges[1] < runs[1][0].position
     shared = [] if own_keys else np.flatnonzero(keys).tolist()
     parts = [
         grid.take(columns=[*shared * (start > 0), *range(start, stop)])
         for start, stop in pairwise([*edges, grid.width])
     ]
-    if header:
-        return [b for part in parts for b in _blocks(part.transposed())]
-    return [block for part in parts for block in _blocks(part)]
+    return [b for part in parts for b in _blocks(part.transposed() if grid.turned else part)]
 
 
 def _is_own(grid: Grid, axis: Axis, best: Axis) -> bool:
@@ -232,11 +129,13 @@ def _is_own(grid: Grid, axis: Axis, best: Axis) -> bool:
         )
     if axis.trusted or (axis.heading and axis.heading == best.heading):
         return True
-    # Numbers under a name are values, if they are plain years that fill the table's own rows.
+    # Plain years under a name are values, unless they end where only their neighbour does.
     years = all(stamp.kind == "Y" for stamp in axis.distinct)
-    headed = grid.has(WORD, slice(axis.first), slice(axis.position, axis.position + 2))
-    named = headed.size and headed.any(0).all() and axis.stamps.keys() <= best.stamps.keys()
-    return axis.regular and not (years and named)
+    pair = slice(axis.position, axis.position + 2)
+    named = grid.has(WORD, slice(axis.first), pair).any(0).all()
+    beside = set(np.flatnonzero(grid.has(NUMBER, columns=pair)[:, -1]).tolist())
+    alone = beside <= axis.stamps.keys() != best.stamps.keys()
+    return axis.regular and (not years or not named or alone)
 
 
 def _value_columns(grid: Grid, dates: list[Axis], first: int) -> np.ndarray:
@@ -251,16 +150,10 @@ def _left_edge(grid: Grid, values: np.ndarray, axis: Axis, first: Axis) -> int:
     """A block begins with its titles if it is turned, and else with the labels of its rows."""
     edge, headings = axis.position, grid.row(max(axis.first - 1, 0))
     keys = set(grid.row(max(first.first - 1, 0), slice(first.position))) - {""}
-    while not values[edge - 1] and (
-        not grid.has(DATE | NUMBER, columns=edge - 1).any() and not grid.kinds[1:, edge - 1].any()
-        if grid.turned
-        else headings[edge - 1] in keys
-    ):
+    title = (grid.kinds > 0).sum(0) == grid.has(WORD, 0)
+    while not values[edge - 1] and (title[edge - 1] if grid.turned else headings[edge - 1] in keys):
         edge -= 1
     return edge
-
-
-# Dates that run across
 
 
 def _finest(run: list[Axis]) -> Axis:

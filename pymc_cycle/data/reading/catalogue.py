@@ -16,7 +16,7 @@ from pymc_cycle.data.reading.choice import name_series
 from pymc_cycle.data.reading.columns import Candidate, series_in
 from pymc_cycle.data.reading.encoding import decode
 from pymc_cycle.data.reading.files import File
-from pymc_cycle.data.reading.grid import DATE, NUMBER, WORD, Grid
+from pymc_cycle.data.reading.grid import WORD, Grid
 from pymc_cycle.data.reading.headings import (
     CAPTION,
     CODE,
@@ -31,7 +31,6 @@ from pymc_cycle.data.words import says
 from pymc_cycle.errors import InputError
 
 _NAME = f"{HEADING} 0"
-_TITLES = TITLE, CAPTION
 _LEGEND_ROWS = 20_000
 
 
@@ -72,18 +71,20 @@ def catalogue(file: File, terms: Sequence[str], options: Options) -> list[Candid
 
 def _series_of(blocks: list[Block], options: Options) -> list[Candidate]:
     """The series of one sheet, with their titles."""
-    found = {block: series for block in blocks if (series := series_in(block, options.dayfirst))}
+    found = {block: series for block in blocks if (series := series_in(block, options))}
     lone = [series[0] for series in found.values() if len(series) == 1]
     fields = Counter(candidate.labels.get(_NAME, "") for candidate in lone)
+    lines = {block: titles_of(block, series[0].table.values) for block, series in found.items()}
+    uses = Counter(title for titles in lines.values() for title in set(titles))
     for block, series in found.items():
-        titles = titles_of(block, series[0].table.values)
+        titles = lines[block]
         labels = {f"{TITLE if len(found) > 1 else CAPTION} {k}": x for k, x in enumerate(titles)}
         # Where blocks have one heading, such as PX_LAST, the ticker above each is its name.
         heading = series[0].labels.get(_NAME, "")
         common = not heading or fields[heading] > 1 or says(heading, "value", "field")
         keyed = any(not source.startswith("\n") for source in series[0].labels)
         if len(found) > 1 and len(series) == 1 and common and titles and not keyed:
-            name = next((title for title in titles if ": " not in title), titles[0])
+            name = min(titles, key=lambda title: (": " in title, uses[title]))
             labels |= {_NAME: name, f"{CODE} field": heading}
         for candidate in series:
             candidate.labels |= labels
@@ -97,23 +98,27 @@ def _describe(candidates: list[Candidate], sheets: list[Grid]) -> None:
     for candidate in main:
         for label in set(candidate.labels.values()) - {candidate.table.grid.sheet}:
             owners[label].append(candidate)
-    taken: dict[str, set[int]] = defaultdict(set)
-    for table in {candidate.table for candidate in main}:
-        grid = table.grid
-        lines = grid.columns if grid.turned else grid.lines[list(table.timeline.stamps)]
-        taken[grid.sheet].update(lines.tolist())
+    tables = {candidate.table for candidate in main}
     for sheet in sheets:
-        free = ~np.isin(sheet.lines, list(taken[sheet.sheet])) & (sheet.has(WORD).sum(1) > 1)
-        for i in np.flatnonzero(free)[:_LEGEND_ROWS]:
-            words = {sheet.cells[i, j]: j + 1 for j in np.flatnonzero(sheet.has(WORD, i)).tolist()}
+        free = sheet.has(WORD)
+        for table in (table for table in tables if table.grid.sheet == sheet.sheet):
+            # Its own cells are those from its lowest heading down.
+            grid, top = table.grid, max(min(table.timeline.stamps) - 1, 0)
+            end = max(table.timeline.stamps) + 1
+            own = (grid.columns, grid.lines) if grid.turned else (grid.lines[top:end], grid.columns)
+            free[np.ix_(np.isin(sheet.lines, own[0]), np.isin(sheet.columns, own[1]))] = False
+        for i in np.flatnonzero(free.sum(1) > 1)[:_LEGEND_ROWS]:
+            words = dict.fromkeys(sheet.cells[i][free[i]])
             codes = [word for word in words if len(owners.get(word, ())) == 1]
-            if len(codes) != 1:
-                continue
-            owner, column = owners[codes[0]][0], words.pop(codes[0])
-            grid = owner.table.grid
-            # A heading or a title of the series' own block has the other blocks' beside it.
-            own = grid.sheet == sheet.sheet and not grid.turned and sheet.lines[i] in grid.lines
-            titled = codes[0] in (x for s, x in owner.labels.items() if s.startswith(_TITLES))
-            if not (own and (titled or column in grid.columns[owner.columns])):
-                longest = enumerate(sorted(words, key=len, reverse=True)[:5])
-                owner.labels |= {f"{LEGEND} {k}": word for k, word in longest}
+            if len(codes) == 1 and not _heads(owner := owners[codes[0]][0], sheet, i, codes[0]):
+                longest = sorted((word for word in words if word != codes[0]), key=len)[::-1]
+                owner.labels |= {f"{LEGEND} {k}": word for k, word in enumerate(longest[:5])}
+
+
+def _heads(series: Candidate, sheet: Grid, i: int, label: str) -> bool:
+    """Whether a label stands in this line as a heading or a title of the series' own block."""
+    grid = series.table.grid
+    above = grid.lines[: min(series.table.timeline.stamps)] == sheet.lines[i]
+    return (
+        grid.sheet == sheet.sheet and not grid.turned and label in grid.cells[: len(above)][above]
+    )

@@ -10,7 +10,7 @@ from pymc_cycle.data.dates import parse_date
 from pymc_cycle.data.names import fold
 from pymc_cycle.data.reading.columns import Candidate
 from pymc_cycle.data.reading.grid import quote
-from pymc_cycle.data.reading.headings import CAPTION, CODE, HEADING, LEGEND, TITLE
+from pymc_cycle.data.reading.headings import CAPTION, CODE, HEADING, LEGEND, SHEET, TITLE
 from pymc_cycle.data.words import says
 from pymc_cycle.errors import InputError
 
@@ -26,18 +26,18 @@ def name_series(candidates: list[Candidate], fallback: str) -> None:
             if _PACKED.fullmatch(label):
                 parts = {f"{source}.{k}": code for k, code in enumerate(label.split(","))}
                 candidate.labels = parts | candidate.labels
-    filled = [c for c in candidates if not c.empty and not c.unreadable]
+    filled = [c for c in candidates if not c.empty and c.extra in ("", "part")]
     every = list(dict.fromkeys(source for c in filled for source in c.labels))
     sources = _telling(filled, [s for s in every if not s.startswith((CODE, TITLE, CAPTION))])
     namesakes = defaultdict(list)
-    for candidate in sorted(candidates, key=lambda c: c.empty):
+    for candidate in sorted(candidates, key=lambda c: c.empty or c.extra == "legend"):
         name = ", ".join(filter(None, (candidate.labels.get(source) for source in sources)))
         namesakes[" ".join((name or _lone_name(candidate) or fallback).split())].append(candidate)
     seen: Counter[str] = Counter()
     for shared, group in namesakes.items():
         # A title or a code joins a name only where nothing else tells two series apart.
         spare = [s for kind in (TITLE, CODE) for s in every if s.startswith(kind)]
-        codes = _telling([c for c in group if not c.empty], spare)
+        codes = _telling(_main(group), spare)
         for candidate in group:
             name = ", ".join(filter(None, [shared, *map(candidate.labels.get, codes)]))
             seen[name] += 1
@@ -152,7 +152,7 @@ def _matches(candidates: list[Candidate], term: str) -> list[Candidate]:
 def other_words(candidates: list[Candidate]) -> list[list[str]]:
     """For each series the labels that select it, besides those in its name."""
     sources = _varying(candidates) if len(candidates) > 1 else list(candidates[0].labels)
-    sources = [s for s in sources if s != "\nsheet" and not s.startswith(CAPTION)]
+    sources = [s for s in sources if s != SHEET and not s.startswith(CAPTION)]
     sources.sort(key=lambda source: source.startswith(TITLE))
     found = []
     for candidate in candidates:

@@ -73,7 +73,8 @@ def _steps(known: pd.Series) -> Iterator[Doubt]:
     per_year = periods_per_year(known.index)
     moves = known.index.asi8[1:][np.diff(known.to_numpy()) != 0]
     for word, length in (("annual", per_year), ("quarterly", per_year // 4)):
-        if length < 2 or len(moves) < max(3, len(known) / length / 2) or np.ptp(moves % length):
+        enough = max(2 if length == 12 else 3, len(known) / max(2 * length, 1))
+        if length < 2 or not enough <= len(moves) < len(known) / 2 or np.ptp(moves % length):
             continue
         remedy: str = "keep one value for each period, in the period that it is for"
         if not moves[0] % length:

@@ -15,6 +15,7 @@ from pymc_cycle.data.words import CALENDAR, says
 # Where a label comes from. A TITLE is a block's, a CAPTION a whole sheet's, and a LEGEND describes
 # a series from elsewhere in the file. The source of a label in a key column is that column's name.
 HEADING, CODE, TITLE, CAPTION, LEGEND = "\nheading", "\ncode", "\ntitle", "\ncaption", "\nlegend"
+SHEET = "\nsheet"
 _DEPTH = 30
 _UNIT = (
     r"in|of|index|per ?cent|pct|prozent|[mb]illions?|thousands?|mio|mrd|ml[nd]|[mb]n|eur|euros?"
@@ -35,8 +36,12 @@ def without_sheet_title(blocks: list[Block]) -> list[Block]:
     if grid.turned:
         return [replace(first, titles=first.titles[: depth if others else None]), *others]
     names = {cell for b in blocks if b.axis.first for cell in b.grid.row(b.axis.first - 1)[1:]}
-    # A line that begins with the name of a series is about that series.
-    kept = [i for i in range(start) if i == start - 1 or grid.text(i, 0) not in names - {""}]
+    # A line that names a series, left of the headings or apart from them, is about that series.
+    apart = start - int(grid.gaps[:start][::-1].argmax()) - 1 if grid.gaps[:start].any() else 0
+    names -= {""}
+    about = [i for i in range(apart) if names & set(grid.row(i))]
+    near = range(apart if about else 0, start)
+    kept = [i for i in near if i == start - 1 or grid.text(i, 0) not in names]
     nameless = grid.width == 2 and says(nearest_heading(grid, start, 1), "value", "field")
     depth = max(depth, 1 + (nameless and start > 1 and not grid.gaps[start - 1]))
     while depth < len(kept) and not grid.kinds[kept[-depth - 1], 0] and not grid.gaps[kept[-depth]]:

@@ -23,7 +23,7 @@ def listing(
 ) -> pd.DataFrame:
     """The ``chosen`` series, or else all. See :func:`list_series`."""
     filled = [c for c in candidates if not c.empty]
-    shown = chosen or [c for c in filled if c.unreadable or not c.extra] or filled
+    shown = chosen or [c for c in filled if c.extra in ("", "text")] or filled
     holders = Counter(x for c in filled if not c.extra for x in {c.name, *c.labels.values()})
     rows = [
         _span(c, options)

@@ -33,6 +33,11 @@ def is_missing(cell: str) -> bool:
     return len(cell) < 80 and _MISSING.fullmatch(cell) is not None
 
 
+def may_be_mark(cell: str) -> bool:
+    """Whether words could stand for no value, as "1.2 trn" and "ca. 5" cannot."""
+    return not re.match(r"\W*(?:[^\W\d]{1,5}\.? ?)?\d", cell)
+
+
 def is_number(cell: str) -> bool:
     """Whether a cell is a number under either decimal mark."""
     return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None

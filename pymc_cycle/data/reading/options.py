@@ -64,6 +64,11 @@ class Options:
         """The letter of the frequency that ``resample`` asks for."""
         return FREQUENCIES.get(self.resample or "")
 
+    @property
+    def parts(self) -> str:
+        """The parts of a year that labels may name. H1 and H2 are two series, unless averaged."""
+        return "MQH" if self.resample == "annual" else "MQ"
+
     @cached_property
     def first_period(self) -> pd.Period | None:
         """``first_date`` at ``frequency``, or at the frequency that its writing shows."""

@@ -165,7 +165,7 @@ def read_table(
         read = _each(list(chosen.values()), options)
         table = _together({name: growth_rates(y, growth) for name, (y, _) in read.items()})
         table = _between(table, start, end)
-    left_out = [c.name for c in candidates if c.unreadable and not any(selections)]
+    left_out = [c.name for c in candidates if c.extra == "text" and not any(selections)]
     left_out += [name for name in read if name not in table]
     if left_out:
         found = f"Left out, for want of numbers: {', '.join(map(quote, left_out[:10]))}."

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pymc_cycle.data.dates import Stamp, numbered_part, parse_part
+from pymc_cycle.data.dates import PARTS_IN_A_YEAR, Stamp, numbered_part, parse_part
 from pymc_cycle.data.reading.axes import REACH, Axis
 from pymc_cycle.data.reading.grid import NUMBER, WORD, Grid
 from pymc_cycle.data.words import says
 
+_BARE = re.compile(r"[\d.,]+|[ivx一二三四]+\.?", re.I)
+_FORMULA = re.compile(r"=|\w+\(")
 _A_YEAR = r"(?:18|19|20)\d\d"
 # Such as 2012:1-2014:4, 2010-19 or 1990s.
 _SPAN = re.compile(
@@ -33,12 +35,12 @@ class Timeline:
     loose: list[int]
 
 
-def read_timeline(grid: Grid, axis: Axis) -> Timeline:
+def read_timeline(grid: Grid, axis: Axis, parts: str) -> Timeline:
     """Date the rows by the axis, and by the month, quarter or day columns that go with it."""
     cells, stamps, columns = grid.column(axis.position), dict(axis.stamps), [axis.position]
     _drop_notes(grid, stamps, axis.position)
     annual = all(stamp.kind == "Y" for stamp in stamps.values())
-    if part := annual and _part_column(grid, stamps, axis.position):
+    if part := annual and _part_column(grid, stamps, axis.position, parts):
         columns.append(part[0])
         stamps = _join(cells, grid.column(part[0]), part[1], stamps)
         day = _named_column(grid, min(stamps, default=0), "day")
@@ -76,8 +78,10 @@ def _named_column(grid: Grid, first: int, role: str) -> int | None:
     return None
 
 
-def _part_column(grid: Grid, years: dict[int, Stamp], column: int) -> tuple[int, str] | None:
-    """The column that says which month ("M") or quarter ("Q") of the year a row is."""
+def _part_column(
+    grid: Grid, years: dict[int, Stamp], column: int, kinds: str
+) -> tuple[int, str] | None:
+    """The column that says which month ("M"), quarter ("Q") or half ("H") of the year a row is."""
     first, last = min(years), max(years)
     found = []
     for j in range(min(grid.width, REACH)):
@@ -86,20 +90,21 @@ def _part_column(grid: Grid, years: dict[int, Stamp], column: int) -> tuple[int,
         if j == column or not 2 <= len(distinct) <= 60:
             continue
         headings = cells[max(first - 3, 0) : first]
-        for kind, role in (("M", "month"), ("Q", "quarter")):
-            numbers = {numbered_part(cell, kind) for cell in distinct} - {None}
-            spelled = sum(part.kind == kind for part in map(parse_part, distinct) if part)
+        for kind, role in zip(kinds, ("month", "quarter", "half"), strict=False):
+            parts = {cell: numbered_part(cell, kind) for cell in distinct}
+            numbers = set(parts.values()) - {None}
+            spelled = sum(p.kind == kind and not _BARE.fullmatch(x) for x, p in parts.items() if p)
             named = any(says(heading, role) for heading in headings)
             # Without a heading that says so, bare numbers must fill the year and repeat it.
             fills = (
                 abs(j - column) == 1
-                and len(numbers) == len(distinct) == {"M": 12, "Q": 4}[kind]
+                and len(numbers) == len(distinct) == PARTS_IN_A_YEAR[kind]
                 and (not any(headings) or any(says(h, "time") for h in headings))
                 and len(set(years.values())) < (last - first) / 2
             )
             if 2 * spelled > len(distinct) or (named and 2 * len(numbers) > len(distinct)) or fills:
-                found.append((kind, j))
-    return (min(found)[1], min(found)[0]) if found else None
+                found.append((j, kind))
+    return min(found, key=lambda pair: kinds.index(pair[1]), default=None)
 
 
 def _join(
@@ -147,7 +152,7 @@ def _undated(
             continue
         if first < i < last or _tries_a_date(cells):
             (faulty if touches else loose).append(i)
-        elif grid.has(WORD, i, columns).any() and not text.startswith("="):
+        elif grid.has(WORD, i, columns).any() and not _FORMULA.match(text):
             if i == last + 1 and touches and not says(text, "statistic"):
                 loose.append(i)
         elif not grid.has(WORD, i, margin).any() and (i > last or numbers[i:first].all()):

@@ -11,7 +11,7 @@ from pymc_cycle.data.names import fold
 from pymc_cycle.data.reading.columns import Candidate
 from pymc_cycle.data.reading.doubts import Doubt
 from pymc_cycle.data.reading.grid import DATE, EXACT, NUMBER, WORD, cell_text, quote
-from pymc_cycle.data.reading.numbers import is_number, parse_number, proven_marks
+from pymc_cycle.data.reading.numbers import is_number, may_be_mark, parse_number, proven_marks
 from pymc_cycle.errors import InputError
 
 
@@ -55,7 +55,7 @@ def _unknown_marks(cells: np.ndarray, kinds: np.ndarray) -> dict[str, int]:
     if len(words) < 2 or not len(numbers):
         return {}
     outside = ((words < numbers[0]) | (words > numbers[-1])).all()
-    counts = Counter(word for word in cells[words] if not any(map(str.isdigit, word)))
+    counts = Counter(word for word in cells[words] if may_be_mark(word))
     usual = max(counts.values(), default=0)
     return counts if len(counts) <= 3 and (usual >= len(numbers) or (outside and usual > 2)) else {}
 
