@@ -48,3 +48,39 @@ def gain(x, y, mu, scale, level):
         worst = max(worst, np.trace(S) / (d * t))
         state = update(x, t, value, mean, state)[0]
     return math.sqrt(worst)
+
+
+def general(x, y, mu, x_A, x_P, scale, level):
+    """The log-likelihood and the gain with several amplitudes and phases, and their regressors.
+
+    ``x`` has a row of phi, A0 and each delta, and both alphas, for each pair of states.
+    """
+    pairs, order = np.shape(x["phi"])
+    owner = [j if pairs > 1 else 0 for j in range(len(x["lam"]))]
+
+    def step(t, state):
+        A, P, L = state[: pairs * order].reshape(pairs, order), state[-1 - pairs : -1], state[-1]
+        mean = mu[t] + L
+        for g, q, lam, p in zip(owner, x["q"], x["lam"], x["p"], strict=True):
+            mean += (x["a"] + A[g, 0]) * q * cmath.sin(lam * (t + 1 + p + P[g]))
+        eps, lags, phases = 0 if math.isnan(y[t]) else y[t] - mean, [], []
+        for g in range(pairs):
+            push_A = np.dot(x["delta_A"][g], x_A[t] - x_A.mean(axis=0))
+            push_P = np.dot(x["delta_P"][g], x_P[t] - x_P.mean(axis=0))
+            lags += [np.dot(x["phi"][g], A[g]) + x["alpha_A"][g] * eps + push_A, *A[g, :-1]]
+            phases.append(P[g] + x["alpha_P"][g] * eps + push_P)
+        return np.array([*lags, *phases, x["phi_L"] * L + x["alpha_L"] * eps]), eps.real
+
+    state = np.array([*np.ravel(x["A0"]), *[0] * pairs, x["L0"]], complex)
+    radians = 1 / np.array(x["lam"] if pairs > 1 else [max(x["lam"])])
+    units, d = np.array([*[scale] * (pairs * order), *radians, scale]), len(state) - (not level)
+    S, worst, total = np.zeros((d, d)), 0, 0
+    for t in range(len(y)):
+        columns = [step(t, state + nudge)[0].imag / 1e-30 for nudge in 1e-30j * np.diag(units)]
+        J = (np.array(columns).T / units[:, None])[:d, :d]
+        S = J @ S @ J.T + np.eye(d)
+        worst = max(worst, np.trace(S) / (d * (t + 1)))
+        state, eps = step(t, state)
+        if not math.isnan(y[t]):
+            total += 0.5 * math.log(x["omega"] / (2 * math.pi)) - 0.5 * x["omega"] * eps**2
+    return total, math.sqrt(worst)

@@ -32,6 +32,16 @@ class CycleModel(Model, kind="paper"):
         Order of the amplitude's autoregression.
     regressors : DataFrame, Series or array, optional
         Further terms of the mean, matched to ``y`` by date or else by position.
+    per_cycle : bool, default False
+        Give each cycle its own amplitude and phase, with its own ``phi``, ``alpha_A``, ``alpha_P``,
+        ``A0`` and deltas. One error still drives them all. With one cycle it changes nothing.
+    amplitude_regressors, phase_regressors : DataFrame, Series or array, optional
+        Series that move the amplitude, by ``delta_A``, and the phase, by ``delta_P``, from the next
+        date on. A negative coefficient damps the cycles, or delays them, while the regressor is
+        above its mean in the sample. `CycleFit.forecast` and `CycleFit.update` take the regressors
+        of all three kinds as one table, in ``regressors=``; an update keeps the first means.
+        Spectra and autocorrelations hold them at their means, and coming turns at the last
+        values.
     exclude : date, range or list of them, optional
         Dates to treat as gaps, such as ``"2020Q2:2021Q2"``. They add no likelihood term, and
         the states pass through them with a zero innovation.
@@ -62,6 +72,9 @@ class CycleModel(Model, kind="paper"):
         trend: int = 0,
         ar_order: int = 1,
         regressors: Any = None,
+        per_cycle: bool = False,
+        amplitude_regressors: Any = None,
+        phase_regressors: Any = None,
         exclude: Any = None,
         priors: Priors | None = None,
         invert: bool | None = None,
@@ -75,5 +88,7 @@ class CycleModel(Model, kind="paper"):
             "trend": trend,
         }
         options |= {"ar_order": ar_order, "regressors": regressors, "priors": priors}
+        options |= {"per_cycle": per_cycle, "amplitude_regressors": amplitude_regressors}
+        options |= {"phase_regressors": phase_regressors}
         options |= {"invert": invert, "in_logs": in_logs, "breaks": breaks}
         super().__init__(specify(prepare(y, exclude), **options))

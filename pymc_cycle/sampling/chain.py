@@ -95,9 +95,8 @@ class TemperedChain:
         """Keep in all later proposals the places where cold walkers have lately been stuck."""
         if self.cold and self.sweeps_since_adapting >= _SWEEPS_TO_SETTLE:
             cold = self.tuning.powers.reshape(-1, WIDTH) > 0.85
-            self.peaks.add_sticky(
-                np.vstack(self._history().swapaxes(2, 3)[:, cold]), self.cold, rng
-            )
+            walkers = self._history().swapaxes(2, 3)[:, cold]
+            self.peaks.add_sticky(walkers.reshape(-1, walkers.shape[2]), self.cold, rng)
 
     def expect_thin_modes(self) -> None:
         """Take shorter steps from the next adaptation on, with a block more of cold walkers.

@@ -10,30 +10,28 @@ from pymc.pytensorf import normalize_rng_param
 from pytensor.gradient import disconnected_grad
 from pytensor.graph.basic import Constant
 
+from pymc_cycle.checks import yes_or_no
 from pymc_cycle.compat import draw_from
 from pymc_cycle.compiled.kernel import Kernel
 from pymc_cycle.errors import InputError
-from pymc_cycle.models.distribution import (
-    SeriesDistribution,
-    as_input,
-    check_frequencies,
-    check_lengths,
-    series_size,
-)
+from pymc_cycle.models.distribution import SeriesDistribution, series_size
 from pymc_cycle.models.paper import scan
+from pymc_cycle.models.paper.drivers import ROLES
+from pymc_cycle.models.paper.inputs import checked
 from pymc_cycle.models.paper.kernel import make_kernel
 from pymc_cycle.models.paper.priors import Priors
 from pymc_cycle.models.paper.scan import Inputs, Tensor
 from pymc_cycle.models.series_op import SeriesRV
-
-_VECTORS = ("q", "lam", "p", "phi", "A0")
 
 
 class StochasticCycleRV(SeriesRV):
     # Dates are a batch dimension, so that PyMC keeps one log-likelihood term for each.
     name = "stochastic_cycle"
     kind = "own_paper"
-    extended_signature = "[rng],[size],(),(k),(k),(k),(r),(r),(),(),(),(),(),(),(),(),()->[rng],()"
+    extended_signature = (
+        "[rng],[size],(),(k),(k),(k),(r),(r),(s),(s),(),(),(),(),(),(),(),(m),(z),(c),(u),(v)"
+        "->[rng],()"
+    )
     _print_name = ("StochasticCycle", "\\operatorname{StochasticCycle}")
 
     @classmethod
@@ -52,18 +50,23 @@ class StochasticCycleRV(SeriesRV):
 
     def kernel(self, node: Any, y: np.ndarray) -> tuple[Kernel, dict[str, Tensor]]:
         x = Inputs(*self.dist_params(node))
+        pairs, pushes = x.alpha_A.type.shape[0], scan.pushes(x)
         kernel = make_kernel(
             y,
             None if x.mu.ndim else np.ones((len(y), 1)),
             cycles=x.lam.type.shape[0],
-            ar_order=x.phi.type.shape[0],
+            ar_order=x.phi.type.shape[0] // pairs,
+            per_cycle=pairs > 1,
+            drivers=bool(pushes),
             level=not _is_zero(x.alpha_L),
             scale=float(x.scale.data) or float(np.nanstd(y, ddof=1)),
             gain_limit=float(x.gain_limit.data) or None,
         )
         if x.mu.ndim:
             x = x._replace(mu=pt.broadcast_to(x.mu, (len(y),)))
-        return kernel, {name: getattr(x, name) for name in kernel.inputs}
+        flat = (push.reshape((len(y) * pairs,)) for push in pushes)
+        inputs = x._asdict() | dict(zip(("push_A", "push_P"), flat, strict=False))
+        return kernel, {name: inputs[name] for name in kernel.inputs}
 
     def normal_errors(self, variable: Tensor, model: Any) -> tuple[Tensor, list[Tensor], Tensor]:
         """For a conjugate draw: the errors' precision, all other inputs, and the errors."""
@@ -111,6 +114,15 @@ class StochasticCycle(SeriesDistribution):
         Persistence of the level, and the effect of an innovation on it.
     L0 : tensor_like, default 0
         The initial level. Give it a prior, or a cycle may stand in for the first observation.
+    per_cycle : bool, default False
+        Give each cycle its own A and P. ``alpha_A`` and ``alpha_P`` then take a value for each
+        cycle, and ``phi``, ``A0`` and the deltas a value or a row; one serves for all.
+    amplitude_regressors, phase_regressors : tensor_like, shape (n,) or (n, m), optional
+        x and z: A_t gains ``delta_A @ x[t]``, and P_t gains ``delta_P @ z[t]``, after centring.
+    delta_A, delta_P : tensor_like, shape (m,), optional
+        Their coefficients.
+    centres : tensor_like, optional
+        What is taken from each column of x and then of z; by default its mean.
     gain_limit : float, optional
         Gives zero likelihood where the filter magnifies a disturbance by more than this.
     scale : float, optional
@@ -143,35 +155,24 @@ class StochasticCycle(SeriesDistribution):
         phi_L: Tensor = 0.0,
         alpha_L: Tensor = 0.0,
         L0: Tensor = 0.0,
+        per_cycle: bool = False,
+        amplitude_regressors: Tensor = None,
+        delta_A: Tensor = None,
+        phase_regressors: Tensor = None,
+        delta_P: Tensor = None,
+        centres: Tensor = None,
         gain_limit: float | None = None,
         scale: float | None = None,
         **kwargs: Any,
     ) -> Tensor:
         """The distribution outside a model; ``shape=n`` sets its length."""
         Priors(gain_limit=gain_limit, scale=scale)  # the same two checks apply
-        if A0 is None:
-            A0 = pt.zeros_like(as_input("phi", phi, _VECTORS))
         given = Inputs(
-            a=a,
-            q=q,
-            lam=lam,
-            p=p,
-            phi=phi,
-            A0=A0,
-            alpha_A=alpha_A,
-            alpha_P=alpha_P,
-            phi_L=phi_L,
-            alpha_L=alpha_L,
-            L0=L0,
-            omega=omega,
-            mu=mu,
-            gain_limit=gain_limit or 0.0,
-            scale=scale or 0.0,
+            *(a, q, lam, p, phi, A0, alpha_A, alpha_P, phi_L, alpha_L, omega, mu),
+            *(gain_limit or 0.0, scale or 0.0, L0),
+            *(amplitude_regressors, phase_regressors, centres, delta_A, delta_P),
         )
-        x = Inputs(*(as_input(name, value, _VECTORS) for name, value in given._asdict().items()))
-        check_lengths(x, ("q", "lam", "p"), "cycle")
-        check_lengths(x, ("phi", "A0"), "lag")
-        check_frequencies(x.lam)
+        x = checked(given, yes_or_no("per_cycle", per_cycle))
         return super().dist(list(x), **kwargs)
 
     def support_point(rv: Tensor, size: Tensor, *inputs: Tensor) -> Tensor:
@@ -212,20 +213,27 @@ class StochasticCycle(SeriesDistribution):
         return scan.run(inputs_of(variable), model.rvs_to_values[variable], observed=True).mean
 
 
-def observe(
-    variables: dict[str, Tensor],
-    y: np.ndarray,
-    design: np.ndarray,
-    limit: float | None,
-    scale: float,
-) -> Tensor:
+def observe(variables: dict[str, Tensor], spec: Any) -> Tensor:
     """The observed series of a `CycleModel`, from its parameters."""
     coefficients = [variables[name] for name in ("beta", "gamma") if name in variables]
-    mu = pt.sum(design * pt.concatenate(coefficients), axis=1)
-    no_cycle = dict.fromkeys(("a", "q", "p", "phi", "alpha_A", "alpha_P"), 0.0) | {"lam": 1.0}
-    inputs = no_cycle | {name: variables[name] for name in Inputs._fields if name in variables}
+    inputs = dict.fromkeys(("a", "q", "p", "phi", "alpha_A", "alpha_P"), 0.0) | {"lam": 1.0}
+    inputs |= {name: variables[name] for name in Inputs._fields if name in variables}
+    if spec.per_cycle:
+        for name in {"phi", "A0", "delta_A", "delta_P"} & set(inputs):
+            size = next(spec.size(p) for p in spec.parameters if p.name == name)
+            inputs[name] = pt.reshape(inputs[name], (spec.cycles, size // spec.cycles))
+    roles = {role: list(getattr(spec, role)) for role in ROLES if getattr(spec, role)}
     return StochasticCycle(
-        "y", **inputs, mu=mu, gain_limit=limit, scale=scale, observed=y, dims="time"
+        "y",
+        **inputs,
+        **{role: spec.regressors[names].to_numpy() for role, names in roles.items()},
+        centres=[spec.centres[name] for names in roles.values() for name in names],
+        per_cycle=spec.per_cycle,
+        mu=pt.sum(spec.design() * pt.concatenate(coefficients), axis=1),
+        gain_limit=spec.priors.gain_limit if spec.cycles else None,
+        scale=spec.scale,
+        observed=spec.data.values,
+        dims="time",
     )
 
 

@@ -22,7 +22,12 @@ def gain_limit_option(limit: float | str) -> Option:
 
 
 def check_cycles(spec: Any, x: Parameters, mu: np.ndarray, steps: Steps) -> Iterator[Finding]:
-    yield from _phase_speed(spec, x, steps)
+    speed = rotation(steps)
+    if x.per_cycle:
+        for j in range(spec.cycles):
+            yield from _phase_speed(spec, x.cycle(j), speed[:, j], j + 1)
+    else:
+        yield from _phase_speed(spec, x, speed)
     for j, band in enumerate(spec.priors.lam):
         share = (band.upper - x.lam[:, j]) / (band.upper - band.lower)
         place = scipy.special.betainc(band.beta, band.alpha, share.clip(0, 1))
@@ -48,8 +53,9 @@ def rotation(steps: Steps) -> np.ndarray:
     return 1 + steps.final.P / steps.final.t
 
 
-def _phase_speed(spec: Any, x: Parameters, steps: Steps) -> Iterator[Finding]:
-    speed = rotation(steps)
+def _phase_speed(
+    spec: Any, x: Parameters, speed: np.ndarray, cycle: int | None = None
+) -> Iterator[Finding]:
     # Under a quarter matters little, and over a half voids the period even if it is chance.
     allowed = np.clip(3 * np.abs(x.alpha_P) / np.sqrt(x.omega * spec.data.n), 0.25, 0.5)
     if np.mean(np.abs(speed - 1) > allowed) <= 0.5:
@@ -59,8 +65,12 @@ def _phase_speed(spec: Any, x: Parameters, steps: Steps) -> Iterator[Finding]:
     others = PERIODS, ", a ", TREND, ", or ", Option("exclude")
     yield Finding(
         code="stalled_phase" if slow else "racing_phase",
-        message=f"The phase {verb}: the cycles turn at {typical:.0%} of the speed that their "
+        message=f"The phase of cycle {cycle} {verb}: it turns at {typical:.0%} of the speed that "
+        "its period implies. It is tracking the series, so its length and phases mean little."
+        if cycle
+        else f"The phase {verb}: the cycles turn at {typical:.0%} of the speed that their "
         "periods imply. They are tracking the series, so their lengths and phases mean little.",
+        cycle=cycle,
         advice=Phrase("Try other bands in ", *others, " for extreme dates.")
         if spec.level
         else Phrase("Use ", LEVEL, ", which gives persistent movements their own state."),
@@ -140,6 +150,7 @@ def remedy(spec: Any, code: str) -> str:
         return ""
     easier = [Phrase("narrower bands in ", PERIODS)]
     easier += [Phrase("; fewer ", Option("cycles"))] * (spec.cycles > 1)
+    easier += [Phrase("; leaving out ", Option("per_cycle", True))] * spec.per_cycle
     easier += [Phrase("; ", LEVEL)] * (not spec.level)
     easier += [Phrase("; ", gain_limit_option(3))] * (spec.priors.gain_limit is None)
     return Phrase("Or make the posterior easier: ", *easier, ".")

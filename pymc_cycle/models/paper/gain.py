@@ -16,7 +16,8 @@ def filter_gain(spec: Any, x: Parameters, mu: np.ndarray, y: np.ndarray) -> np.n
     It is infinite where the filter overflows, and zero without a cycle.
     """
     # Any limit makes the kernel follow the gain.
-    kernel = make_kernel(np.atleast_2d(y)[0], None, **spec.filter_settings | {"gain_limit": 1.0})
+    settings = spec.filter_settings | {"gain_limit": 1.0, "drivers": x.push_A.size > 0}
+    kernel = make_kernel(np.atleast_2d(y)[0], None, **settings)
     values = {name: value for name, value in vars(x).items() if name in kernel.inputs}
     (squared,) = kernel.evaluate(values | {"mu": mu}, [GAIN_SQUARED], y if y.ndim > 1 else None)
     return np.sqrt(np.where(squared >= 0, squared, np.inf))

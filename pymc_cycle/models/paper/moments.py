@@ -1,20 +1,33 @@
 """The model's moments in closed form, vectorised across draws.
 
-The autocovariance and the spectrum are those of the stationary law, which needs psi_P = 1.
+The autocovariance and the spectrum are those of the stationary law, which needs psi_P = 1, with
+any regressors of the states at their centres. Cycles are uncorrelated in it, whether or not they
+share their states.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
-from pymc_cycle.models.paper.recursion import State
+from pymc_cycle.models.paper.recursion import State, propagate
 from pymc_cycle.models.paper.values import Parameters, companion
 
 
 def autocovariance(parameters: Parameters, max_lag: int) -> np.ndarray:
     """The autocovariance of y at lags 0..max_lag, as (draw, lag)."""
-    x, lags = parameters, np.arange(max_lag + 1)
+    cycles = sum(_cycles_autocovariance(x, max_lag) for x in _sharing_states(parameters))
+    return _level_autocovariance(parameters, np.arange(max_lag + 1)) + cycles
+
+
+def _sharing_states(x: Parameters) -> list[Parameters]:
+    return [x.cycle(j) for j in range(x.lam.shape[1])] if x.per_cycle else [x]
+
+
+def _cycles_autocovariance(x: Parameters, max_lag: int) -> np.ndarray:
+    lags = np.arange(max_lag + 1)
     amplitude = _continue(x.phi, _amplitude_covariance(x), max_lag + 1) + x.a[:, None] ** 2
     cross = x.a[:, None] * _accumulated(x, max_lag + 1)[1]
-    total = _level_autocovariance(x, lags)
+    total = np.zeros(amplitude.shape)
     for q, lam in zip(x.q.T[..., None], x.lam.T[..., None], strict=True):
         damping = np.exp(-lags * lam**2 * (x.alpha_P**2 / x.omega)[:, None] / 2)
         wave = np.cos(lam * lags) * amplitude - np.sin(lam * lags) * lam * cross
@@ -23,16 +36,20 @@ def autocovariance(parameters: Parameters, max_lag: int) -> np.ndarray:
 
 
 def spectral_density(parameters: Parameters, frequencies: np.ndarray) -> np.ndarray:
-    """The density whose integral over (-pi, pi) is the variance, as (draw, frequency).
-
-    A cycle's autocovariance is the real part of z^lag (limit + an AR sequence), with z its
-    damped rotation, so the Fourier sum is a geometric series plus a ratio of polynomials.
-    """
-    x, order = parameters, parameters.phi.shape[1]
-    turn = np.exp(1j * frequencies)
+    """The density whose integral over (-pi, pi) is the variance, as (draw, frequency)."""
+    x, turn = parameters, np.exp(1j * frequencies)
     level = 1 + x.alpha_L[:, None] * turn / (1 - x.phi_L[:, None] * turn)
-    total = np.abs(level) ** 2 / x.omega[:, None]
+    cycles = sum(_cycles_spectrum(part, turn) for part in _sharing_states(x))
+    return (np.abs(level) ** 2 / x.omega[:, None] + cycles) / (2 * np.pi)
 
+
+def _cycles_spectrum(x: Parameters, turn: np.ndarray) -> np.ndarray:
+    """A geometric series plus a ratio of polynomials, for each cycle.
+
+    That is because its autocovariance is the real part of z^lag (limit + an AR sequence), with z
+    its damped rotation.
+    """
+    order, total = x.phi.shape[1], np.zeros((len(x), len(turn)))
     covariance = _amplitude_covariance(x)
     cross_limit = (x.alpha_A * x.alpha_P / x.omega / (1 - x.phi.sum(axis=1)))[:, None]
     cross_rest = _accumulated(x, order)[1] - cross_limit
@@ -52,12 +69,14 @@ def spectral_density(parameters: Parameters, frequencies: np.ndarray) -> np.ndar
             geometric = np.where(q * a == 0, 0, geometric)
             sums = sums + geometric + (_polynomial(numerator, z) / _polynomial(denominator, z)).real
         total += q**2 / 2 * sums
-    return total / (2 * np.pi)
+    return total
 
 
 def periodic_mean(parameters: Parameters, t: np.ndarray) -> np.ndarray:
     """The long-run mean of the cycles' sum at dates ``t``, as (draw, date)."""
     x = parameters
+    if x.per_cycle:
+        return np.sum([periodic_mean(part, t) for part in _sharing_states(x)], axis=0)
     stationary = np.abs(x.psi_P) < 1
     spread = x.alpha_P**2 / x.omega / np.where(stationary, 1 - x.psi_P**2, 1)
     spread = np.where(stationary | (x.alpha_P == 0), spread, np.inf)
@@ -68,11 +87,17 @@ def periodic_mean(parameters: Parameters, t: np.ndarray) -> np.ndarray:
 
 def forecast_means(parameters: Parameters, state: State, h: int) -> tuple[np.ndarray, np.ndarray]:
     """Expected cycles (draw, date, cycle) and level (draw, date) of the ``h`` next dates."""
-    x, steps, order = parameters, np.arange(h), parameters.phi.shape[1]
-    deviation = _continue(x.phi, state.A[:, ::-1], order - 1 + h)[:, order - 1 :]
-    time = state.t + 1 + steps + state.P[:, None] * x.psi_P[:, None] ** steps
-    cycles = _expected_cycles(x, x.a[:, None] + deviation, time, *_accumulated(x, h))
-    return cycles, state.L[:, None] * x.phi_L[:, None] ** steps
+    x, A, P = parameters, state.A, state.P
+    level = state.L[:, None] * x.phi_L[:, None] ** np.arange(h)
+    if x.per_cycle:
+        own = enumerate(_sharing_states(x))
+        each = [forecast_means(part, replace(state, A=A[:, j], P=P[:, j]), h)[0] for j, part in own]
+        return np.concatenate(each, axis=2), level
+    # The states are linear in the innovations, so their means are their path without any.
+    calm = propagate(x, np.zeros(1), np.zeros((len(x), h - 1)), state)
+    amplitude = np.column_stack([x.a + A[:, 0], calm.amplitude])
+    time = state.t + 1 + np.arange(h) + np.column_stack([P, calm.phase])
+    return _expected_cycles(x, amplitude, time, *_accumulated(x, h)), level
 
 
 def _expected_cycles(

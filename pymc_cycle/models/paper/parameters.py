@@ -1,6 +1,8 @@
 """The model's parameters, with default priors in the units and at the frequency of the data."""
 
 import math
+from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,7 @@ from pymc_cycle.models.parameters import Parameter, elements
 
 
 def _known_regressors(spec: Any) -> np.ndarray:
-    return spec.regressors.to_numpy(dtype=float)[~np.isnan(spec.data.values)]
+    return spec.mean_regressors.to_numpy(dtype=float)[~np.isnan(spec.data.values)]
 
 
 def _slopes(spec: Any) -> np.ndarray:
@@ -44,8 +46,24 @@ def _all_q(x: dict[str, Any], spec: Any, library: Any) -> Any:
 
 
 def _phi(x: dict[str, Any], spec: Any, library: Any) -> Any:
-    partial = [x["rho"][..., i] for i in range(spec.ar_order)]
-    return library.stack(ar_coefficients(partial), axis=-1)
+    lags = np.arange(spec.pairs * spec.ar_order).reshape(spec.pairs, -1)
+    each = (ar_coefficients([x["rho"][..., int(i)] for i in own]) for own in lags)
+    return library.stack([phi for own in each for phi in own], axis=-1)
+
+
+def _partial(spec: Any) -> tuple[ScaledBeta, ...]:
+    return (_persistence(spec), *[ScaledBeta(-1, 1, 2, 2)] * (spec.ar_order - 1)) * spec.pairs
+
+
+def _delta_A(spec: Any) -> tuple[Normal, ...]:
+    # Over a quarter, one sd of a regressor moves the amplitude by about a fifth of the series' sd.
+    size = 0.2 * spec.scale / max(spec.data.per_year / 4, 1)
+    return tuple(Normal(0, size / sd) for sd in spec.drivers()[0].std(axis=0)) * spec.pairs
+
+
+def _delta_P(spec: Any) -> tuple[Normal, ...]:
+    # One sd of a regressor changes the speed of the cycles by about a quarter.
+    return tuple(Normal(0, 0.25 / sd) for sd in spec.drivers()[1].std(axis=0)) * spec.pairs
 
 
 TABLE = (
@@ -126,7 +144,7 @@ TABLE = (
         name="rho",
         label="partial autocorrelation",
         dim="lag",
-        default=lambda spec: (_persistence(spec), *[ScaledBeta(-1, 1, 2, 2)] * (spec.ar_order - 1)),
+        default=_partial,
         families=(ScaledBeta,),
         reported=lambda spec: spec.ar_order > 1,  # with one lag it is phi again
     ),
@@ -152,6 +170,20 @@ TABLE = (
         default=_phase_effect,
         families=(ScaledBeta,),
         paired=True,
+    ),
+    Parameter(
+        name="delta_A",
+        label="effect of the regressor on amplitude",
+        dim="amplitude_regressor",
+        default=_delta_A,
+        families=(Normal,),
+    ),
+    Parameter(
+        name="delta_P",
+        label="effect of the regressor on phase",
+        dim="phase_regressor",
+        default=_delta_P,
+        families=(Normal,),
     ),
     Parameter(
         name="phi_L",
@@ -183,3 +215,11 @@ TABLE = (
         paired=True,
     ),
 )
+
+
+@cache
+def per_cycle_table(one_lag: bool) -> tuple[Parameter, ...]:
+    """The table if each cycle has its own amplitude and phase."""
+    dims = dict.fromkeys(("phi", "rho", "A0"), "cycle" if one_lag else "cycle_lag")
+    dims |= dict.fromkeys(("alpha_A", "alpha_P"), "cycle")
+    return tuple(replace(p, dim=dims.get(p.name, p.dim)) for p in TABLE)

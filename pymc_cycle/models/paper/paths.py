@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pymc_cycle.models.contract import Values
 from pymc_cycle.models.findings import Finding
 from pymc_cycle.models.paper import moments, recursion
 from pymc_cycle.models.paper.findings import check_cycles
@@ -21,8 +22,10 @@ class PaperProcess(Process):
     """Given the parameters, the data fix every state, up to the last observation."""
 
     def __init__(
-        self, spec: Any, x: Parameters, coefficients: np.ndarray, rng: np.random.Generator
+        self, spec: Any, draws: Values, coefficients: np.ndarray, rng: np.random.Generator
     ) -> None:
+        self.deltas = [draws.get(name, np.empty(0)) for name in ("delta_A", "delta_P")]
+        x = Parameters.of_draws(draws).driven(spec.drivers(), self.deltas)
         self.spec, self.x, self.coefficients = spec, x, coefficients
         self.mu = coefficients @ spec.design().T
         # The shocks after the last observation are as unknown as those of the future.
@@ -50,8 +53,15 @@ class PaperProcess(Process):
             cycles=steps.cycles,
             lead_in=np.stack(before, axis=1),
             parts={TREND: self.mu} | self._level(steps.level),
-            states={"amplitude": steps.amplitude, "phase": steps.phase} if self.spec.cycles else {},
+            states=self._states(steps) if self.spec.cycles else {},
         )
+
+    def _states(self, steps: Steps) -> dict[str, np.ndarray]:
+        states = {"amplitude": steps.amplitude, "phase": steps.phase}
+        if not self.x.per_cycle:
+            return states
+        cycles = range(self.spec.cycles)
+        return {f"{name} {j + 1}": x[..., j] for j in cycles for name, x in states.items()}
 
     def _level(self, path: np.ndarray) -> dict[str, np.ndarray]:
         return {"level": path} if self.spec.level else {}
@@ -64,7 +74,8 @@ class PaperProcess(Process):
 
     def extend(self, regressors: np.ndarray, rng: np.random.Generator) -> Paths:
         past, mu = self.paths, self.coefficients @ self.spec.design(regressors).T
-        future = propagate(self.x, mu, draw_innovations(self.x, mu.shape[1], rng), self.steps.final)
+        x = self.x.driven(self.spec.drivers(regressors), self.deltas)
+        future = propagate(x, mu, draw_innovations(x, mu.shape[1], rng), self.steps.final)
         parts = {TREND: mu} | self._level(future.level)
         return Paths(
             series=np.hstack([past.series, future.y]),

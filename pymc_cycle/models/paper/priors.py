@@ -9,7 +9,7 @@ from typing import Any
 
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.families import Gamma, HalfNormal, Normal, ScaledBeta
-from pymc_cycle.models.paper.parameters import TABLE
+from pymc_cycle.models.paper.parameters import per_cycle_table
 from pymc_cycle.models.parameters import check_priors, elements, show_priors
 
 
@@ -17,7 +17,8 @@ from pymc_cycle.models.parameters import check_priors, elements, show_priors
 class Priors:
     """The model's priors. Any that is left out follows the data's units and frequency.
 
-    A vector parameter takes one prior for all its elements, or a list with one for each.
+    A vector parameter takes one prior for all its elements, or a list with one for each. With
+    ``per_cycle=True``, such a list has the first cycle's lags or regressors, and then the next's.
     ``CycleModel.priors`` shows what the defaults came to.
 
     Parameters
@@ -42,6 +43,8 @@ class Priors:
         The amplitude's initial deviations A_0, A_-1, ..
     alpha_A, alpha_P : ScaledBeta, optional
         Effect of an innovation on the amplitude and on the phase.
+    delta_A, delta_P : Normal, optional
+        Coefficients of the amplitude's and the phase's regressors.
     phi_L, alpha_L : ScaledBeta, optional
         Persistence of the level, within (-1, 1), and the effect of an innovation on it.
     L0 : Normal, optional
@@ -67,8 +70,10 @@ class Priors:
     gamma: Normal | Sequence[Normal] | None = None
     rho: ScaledBeta | Sequence[ScaledBeta] | None = None
     A0: Normal | Sequence[Normal] | None = None
-    alpha_A: ScaledBeta | None = None
-    alpha_P: ScaledBeta | None = None
+    alpha_A: ScaledBeta | Sequence[ScaledBeta] | None = None
+    alpha_P: ScaledBeta | Sequence[ScaledBeta] | None = None
+    delta_A: Normal | Sequence[Normal] | None = None
+    delta_P: Normal | Sequence[Normal] | None = None
     phi_L: ScaledBeta | None = None
     alpha_L: ScaledBeta | None = None
     L0: Normal | None = None
@@ -77,7 +82,7 @@ class Priors:
     scale: float | None = None
 
     def __post_init__(self) -> None:
-        check_priors(self, TABLE, "StochasticCycle")
+        check_priors(self, per_cycle_table(True), "StochasticCycle")
         for name in ("rho", "phi_L"):
             if any(prior.lower < -1 or prior.upper > 1 for prior in elements(self, name)):
                 raise InputError(

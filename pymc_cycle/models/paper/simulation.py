@@ -1,5 +1,7 @@
 """Series drawn from the model at given parameter values."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -7,7 +9,7 @@ from numpy.typing import ArrayLike
 from pymc_cycle.checks import RandomSeed, generator, whole_number
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.paper.recursion import draw_innovations, propagate
-from pymc_cycle.models.paper.values import Parameters
+from pymc_cycle.models.paper.values import Parameters, by_cycle, numbers
 
 
 def simulate(
@@ -19,14 +21,19 @@ def simulate(
     p: ArrayLike | None = None,
     phi: ArrayLike = 0.0,
     A0: ArrayLike | None = None,
-    alpha_A: float = 0.0,
-    alpha_P: float = 0.0,
+    alpha_A: ArrayLike = 0.0,
+    alpha_P: ArrayLike = 0.0,
     omega: float = 1.0,
     phi_L: float = 0.0,
     alpha_L: float = 0.0,
     L0: float = 0.0,
     mu: ArrayLike = 0.0,
     psi_P: float = 1.0,
+    per_cycle: bool = False,
+    amplitude_regressors: ArrayLike | None = None,
+    delta_A: ArrayLike | None = None,
+    phase_regressors: ArrayLike | None = None,
+    delta_P: ArrayLike | None = None,
     start: str | pd.Period | None = None,
     random_seed: RandomSeed = None,
 ) -> pd.Series:
@@ -58,6 +65,13 @@ def simulate(
         The mean: one number, or one for each date.
     psi_P : float, default 1
         Persistence of the phase, in (-1, 1]. At 1 it is a random walk, as in estimation.
+    per_cycle : bool, default False
+        Give each cycle its own amplitude and phase. ``alpha_A`` and ``alpha_P`` then take a value
+        for each cycle, and ``phi``, ``A0`` and the deltas a value or a row; one serves for all.
+    amplitude_regressors, phase_regressors : array_like, shape (n,) or (n, m), optional
+        They are centred on their means.
+    delta_A, delta_P : float or array_like, optional
+        Their coefficients.
     start : str or pandas.Period, optional
         The first date, such as ``"2000Q1"``, ``"2000-01"`` or ``"2000"``.
     random_seed : int or numpy.random.Generator, optional
@@ -86,10 +100,34 @@ def simulate(
         alpha_L=alpha_L,
         psi_P=psi_P,
         L0=L0,
+        per_cycle=per_cycle,
     )
+    x, on_A = _driver(
+        "amplitude_regressors", amplitude_regressors, "delta_A", delta_A, n, parameters
+    )
+    z, on_P = _driver("phase_regressors", phase_regressors, "delta_P", delta_P, n, parameters)
+    parameters = parameters.driven((x, z), (on_A, on_P))
     index = pd.RangeIndex(n) if start is None else _dates(start, n)
     innovations = draw_innovations(parameters, n, generator(random_seed))
     return pd.Series(propagate(parameters, mean_path(mu, n), innovations).y[0], index, name="y")
+
+
+def _driver(
+    role: str, regressors: Any, name: str, delta: Any, n: int, x: Parameters
+) -> tuple[np.ndarray, np.ndarray]:
+    """Centred regressors and their coefficients."""
+    if regressors is None and delta is None:
+        return np.empty((n, 0)), np.empty(0)
+    if regressors is None or delta is None:
+        raise InputError(f"{role} and {name} go together. Give both, or neither.")
+    values = numbers(role, regressors)
+    if len(values) != n or values.ndim > 2:
+        raise InputError(f"{role} must have a row for each of the {n} dates, got {values.shape}.")
+    values = values.reshape(n, -1)
+    delta = by_cycle(name, delta, x.lam.size, True) if x.per_cycle else numbers(name, delta)
+    if delta.size != x.alpha_A.size * values.shape[1]:
+        raise InputError(f"{name} needs a value for each of the {values.shape[1]} {role}.")
+    return values - values.mean(axis=0), delta
 
 
 def mean_path(mu: ArrayLike, n: int) -> np.ndarray:

@@ -11,7 +11,7 @@ def identify(draws: xr.Dataset) -> xr.Dataset:
     """
     draws = draws.copy()
     sign_a, sign_q = xr.where(draws["a"] < 0, -1, 1), xr.where(draws["q"] < 0, -1, 1)
-    for name in ("a", "A0", "alpha_A"):
+    for name in {"a", "A0", "alpha_A", "delta_A"} & set(draws):
         draws[name] = draws[name] * sign_a
     for name in {"q", "q_later"} & set(draws):
         draws[name] = abs(draws[name])

@@ -1,8 +1,8 @@
 """The model's moments at given parameter values.
 
 Every function takes the parameters of `pymc_cycle.simulate` by keyword: ``a``, ``lam``, ``q``,
-``p``, ``phi``, ``A0``, ``alpha_A``, ``alpha_P``, ``omega``, ``phi_L``, ``alpha_L``, ``L0`` and
-``psi_P``.
+``p``, ``phi``, ``A0``, ``alpha_A``, ``alpha_P``, ``omega``, ``phi_L``, ``alpha_L``, ``L0``,
+``psi_P`` and ``per_cycle``. Regressors of the amplitude and the phase are refused.
 """
 
 from typing import Any
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from pymc_cycle.checks import whole_number
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.paper import moments
+from pymc_cycle.models.paper.drivers import ROLES
 from pymc_cycle.models.paper.recursion import filter_series
 from pymc_cycle.models.paper.simulation import mean_path
 from pymc_cycle.models.paper.values import Parameters
@@ -133,7 +134,7 @@ def mean(t: ArrayLike, *, mu: ArrayLike = 0.0, **parameters: Any) -> np.ndarray:
         In the shape of ``t``.
     """
     dates = _numbers("t", t)
-    cycles = moments.periodic_mean(Parameters.single(**parameters), dates.ravel())[0]
+    cycles = moments.periodic_mean(_given(parameters), dates.ravel())[0]
     return (mean_path(mu, dates.size) + cycles).reshape(dates.shape)
 
 
@@ -156,7 +157,7 @@ def forecast_mean(y: ArrayLike, h: int, *, mu: ArrayLike = 0.0, **parameters: An
     numpy.ndarray
         For 1 to ``h`` dates ahead.
     """
-    draw, h, past = Parameters.single(**parameters), whole_number("h", h, 1), _floats("y", y)
+    draw, h, past = _given(parameters), whole_number("h", h, 1), _floats("y", y)
     if past.ndim != 1 or np.isinf(past).any():
         raise InputError("y must be one series of finite numbers, with NaN at any gaps.")
     trend = mean_path(mu, len(past) + h)
@@ -165,8 +166,17 @@ def forecast_mean(y: ArrayLike, h: int, *, mu: ArrayLike = 0.0, **parameters: An
     return trend[-h:] + cycles[0].sum(axis=1) + level[0]
 
 
+def _given(parameters: dict[str, Any]) -> Parameters:
+    if driven := sorted(set(parameters) & {*ROLES, "delta_A", "delta_P"}):
+        raise InputError(
+            f"With {driven[0]} the moments depend on the path of the regressors. Leave out "
+            f"{driven} for the moments with the regressors at their means, or use pc.simulate."
+        )
+    return Parameters.single(**parameters)
+
+
 def _stationary(parameters: dict[str, Any]) -> Parameters:
-    draw = Parameters.single(**parameters)
+    draw = _given(parameters)
     if draw.psi_P[0] != 1:
         raise InputError(
             "With psi_P below 1 the series is not stationary, so it has no autocovariance or "
