@@ -27,6 +27,7 @@ _WHOLE = {
     "sum": "(?:annual |yearly )?(?:totals?|sum)|annual|year|jahr|annee|rok|razem|ogolem|insgesamt",
     # A line that divides one table, and names no series.
     "section": r"(?:annual|yearly|quarterly|monthly|years|quarters|months|actuals?|forecasts?"
+    r"|(?:jahres|quartals|monats)werte|(?:donnees )?(?:annuel|trimestriel|mensuel)(?:les)?"
     r"|projections?|estimates?|provisional|preliminary|averages?)(?: data| averages?)?"
     r"|.*\b(?:continued|contd?|cont'd)\b.*|page \d.*",
     "remark": r"(?:sources?|notes?|quelle|zrodlo|fuente|fonte)\b.*|\*.*",

@@ -9,7 +9,7 @@ from itertools import groupby
 import numpy as np
 
 from pymc_cycle.data.date_columns import read_dates, regularity
-from pymc_cycle.data.dates import Stamp, parse_part
+from pymc_cycle.data.dates import Stamp, parse_date, parse_part
 from pymc_cycle.data.reading.grid import CODE, DATE, EXACT, MARK, NUMBER, WORD, Grid, cell_text
 from pymc_cycle.data.words import CALENDAR, says
 
@@ -101,11 +101,21 @@ def table_axis(grid: Grid) -> Axis | None:
     return axis if numbers.any() else None
 
 
+def lone_date(grid: Grid) -> Axis | None:
+    """The column of a table that has only one date, as a file of the newest release has."""
+    for j in range(min(grid.width, REACH)):
+        rows = np.flatnonzero(grid.has(DATE, columns=j) & grid.has(NUMBER).any(1)).tolist()
+        stamps = {i: stamp for i in rows if (stamp := parse_date(grid.text(i, j)))}
+        if len(set(stamps.values())) == 1 and len(stamps) >= grid.height - 2:
+            return Axis(j, stamps, "", bare=False)
+    return None
+
+
 def _outweighs(across: Axis, down: Axis) -> bool:
     """With dates both ways, rows are observations and columns vintages, unless told otherwise."""
-    if down.regular and (not across.regular or says(across.heading, "span", "release")):
-        return False
     more = len(across.distinct) > len(down.distinct)
+    if down.regular and (not across.regular or (says(across.heading, "span") and not more)):
+        return False
     return not down.trusted or (not says(down.heading, *CALENDAR) and (down.incidental or more))
 
 

@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from pymc_cycle.data.dates import parse_date, parse_part
-from pymc_cycle.data.reading.axes import REACH, Axis, axes_of, main_axis, table_axis
+from pymc_cycle.data.reading.axes import REACH, Axis, axes_of, lone_date, main_axis, table_axis
 from pymc_cycle.data.reading.grid import DATE, NUMBER, WORD, Grid, make_grid
 from pymc_cycle.data.reading.stacks import one_above_another
 from pymc_cycle.data.words import CALENDAR, says
@@ -35,7 +35,8 @@ class Block:
 def find_blocks(sheet: Grid) -> list[Block]:
     """The tables of a sheet, from the top and the left."""
     sheet = sheet.take()
-    return _blocks(sheet) or _blocks(_labels_apart(sheet))
+    found = _blocks(sheet) or _blocks(_labels_apart(sheet))
+    return [Block(sheet, axis, [])] if not found and (axis := lone_date(sheet)) else found
 
 
 def _blocks(grid: Grid) -> list[Block]:

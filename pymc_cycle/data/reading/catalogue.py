@@ -82,7 +82,7 @@ def _series_of(blocks: list[Block], options: Options) -> list[Candidate]:
         # Where blocks have one heading, such as PX_LAST, the ticker above each is its name.
         heading = series[0].labels.get(_NAME, "")
         common = not heading or fields[heading] > 1 or says(heading, "value", "field")
-        keyed = any(not source.startswith("\n") for source in series[0].labels)
+        keyed = block.grid.turned or any(not source.startswith("\n") for source in series[0].labels)
         if len(found) > 1 and len(series) == 1 and common and titles and not keyed:
             name = min(titles, key=lambda title: (": " in title, uses[title]))
             labels |= {_NAME: name, f"{CODE} field": heading}

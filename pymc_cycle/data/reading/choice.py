@@ -36,7 +36,8 @@ def name_series(candidates: list[Candidate], fallback: str) -> None:
     seen: Counter[str] = Counter()
     for shared, group in namesakes.items():
         # A title or a code joins a name only where nothing else tells two series apart.
-        spare = [s for kind in (TITLE, CODE) for s in every if s.startswith(kind)]
+        kinds = (CODE,) if group[0].table.grid.turned else (TITLE, CODE)
+        spare = [s for kind in kinds for s in every if s.startswith(kind)]
         codes = _telling(_main(group), spare)
         for candidate in group:
             name = ", ".join(filter(None, [shared, *map(candidate.labels.get, codes)]))
@@ -100,7 +101,7 @@ def matching(candidates: list[Candidate], terms: Sequence[str]) -> list[Candidat
 
 def _main(candidates: list[Candidate]) -> list[Candidate]:
     filled = [c for c in candidates if not c.empty]
-    return [c for c in filled if not c.extra] or filled
+    return [c for c in filled if not c.extra] or [c for c in filled if c.extra != "text"] or filled
 
 
 def pick(candidates: list[Candidate], terms: Sequence[str]) -> Candidate:

@@ -40,7 +40,7 @@ def without_sheet_title(blocks: list[Block]) -> list[Block]:
     apart = start - int(grid.gaps[:start][::-1].argmax()) - 1 if grid.gaps[:start].any() else 0
     names -= {""}
     about = [i for i in range(apart) if names & set(grid.row(i))]
-    near = range(apart if about else 0, start)
+    near = range(apart if len(about) > 1 else 0, start)
     kept = [i for i in near if i == start - 1 or grid.text(i, 0) not in names]
     nameless = grid.width == 2 and says(nearest_heading(grid, start, 1), "value", "field")
     depth = max(depth, 1 + (nameless and start > 1 and not grid.gaps[start - 1]))

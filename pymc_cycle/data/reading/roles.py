@@ -1,5 +1,6 @@
 """Tell what each column of a block is for: values, labels of its rows, or neither."""
 
+import re
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -67,7 +68,7 @@ def roles_of(block: Block, timeline: Timeline) -> Roles:
         headings=heading,
         values=values,
         blank=[j for j in heading if not numbers[j] + words[j] and not named],
-        text=[j for j in figures if not grid.has(DATE, rows, j).any() and not named],
+        text=[j for j in figures if not named and _is_meant_as_values(grid, j, rows)],
         suspects=sorted(
             j for j in suspects if values[:1] < [j] and not says(heading.get(j, ""), "release")
         ),
@@ -97,13 +98,21 @@ def _holds_figures(grid: Grid, j: int, rows: np.ndarray) -> bool:
     return 2 * digits > len(cells) or grid.has(NUMBER, rows, j).sum() >= 3
 
 
+def _is_meant_as_values(grid: Grid, j: int, rows: np.ndarray) -> bool:
+    begins = (re.match(r"\W*\d", cell) for cell in grid.column(j, rows[:500]))
+    return not grid.has(DATE, rows, j).any() and sum(map(bool, begins)) >= 3
+
+
 def _is_legend(block: Block, timeline: Timeline, text: list[list[str]]) -> bool:
     """Whether each row is about another series, and its date is when that starts or ends."""
     stamps = set(timeline.stamps.values())
     listed = any(len(set(cells) - {""}) == len(cells) for cells in text)
-    if says(block.axis.heading, "span", "release"):
-        return listed or not block.axis.regular
-    return listed and (not block.axis.regular or regularity(stamps) < 1)
+    about = says(block.axis.heading, "span", "release")
+    if about and not block.axis.regular:
+        return True
+    return listed and (
+        not block.axis.regular or regularity(stamps) < 0.9 or (about and len(stamps) < 12)
+    )
 
 
 def _is_bookkeeping(grid: Grid, heading: str, j: int, rows: np.ndarray) -> bool:

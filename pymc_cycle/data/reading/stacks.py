@@ -83,7 +83,9 @@ def _own_rows(grid: Grid, body: np.ndarray, upper: list[int], lower: list[int]) 
     repeats = bool(news and axis.distinct & old.distinct)
     if old_headings and not headings:  # A title at most, under the headings of the first table.
         return [*old_headings, *lower] if repeats else []
-    named = any(not says(word, "section", "remark", "mean", *CALENDAR) for word in news)
+    # A new title over the same headings begins a table only if the upper has a title too.
+    fresh = _words(grid, headings if len(old_head) == len(old_headings) > 0 else head) & news
+    named = any(not says(word, "section", "remark", "mean", *CALENDAR) for word in fresh)
     return lower if repeats or (named and not _is_aside(grid, head, j, old, axis)) else []
 
 
@@ -97,9 +99,10 @@ def _headings(grid: Grid, rows: list[int], first: int, dates: int) -> list[int]:
 def _is_aside(grid: Grid, head: list[int], dates: int, upper: Axis, lower: Axis) -> bool:
     """Whether these are words in place of a month's value, or a note among dates that go on."""
     last, first = upper.stamps[max(upper.stamps)], lower.stamps[lower.first]
-    within = len(head) == 1 and not grid.kinds[head[0], dates] and not grid.gaps[head[0]]
+    apart = abs(12 * (last.year - first.year) + last.month - first.month)
+    goes_on = last.kind == first.kind and apart <= (12 if first.kind == "Y" else 3)
     months = any(parse_part(grid.text(i, dates)) for i in head)
-    return months or (within and abs(last.year - first.year) <= 1)
+    return months or (goes_on and len(head) == 1 and not grid.kinds[head[0], dates])
 
 
 def _words(grid: Grid, rows: list[int]) -> set[str]:
