@@ -1,20 +1,27 @@
 """The usual ways to nowcast, as rivals: a bridge regression and statsmodels' dynamic factor model.
 
-Each is estimated on one specification with indicators, and then nowcasts from any later one with
-the same choices. What they predict is the headline's change on the model's scale, or the headline
-itself if it has no trend.
+Each is estimated on one specification with indicators, and then predicts from any later one with
+the same choices. They model the headline's change on the model's scale, or the headline itself if
+it has no trend.
 """
 
 import warnings
-from typing import Any, NamedTuple
+from abc import ABC, abstractmethod
+from contextlib import suppress
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from pymc_cycle.errors import InputError
-from pymc_cycle.models.joint.system import STABLE
+from pymc_cycle.evaluation.scores import Prediction
+from pymc_cycle.models.joint.system import GROWING, STABLE
 
 _HUBER = 1.345  # the usual constant, in robust standard deviations
+_WILD = 5  # in the same units: the factor model is estimated on values clipped there
+_EXPLOSIVE = 1.02  # a root of the transition
+_PATHS = 1000
 
 
 class Nowcast(NamedTuple):
@@ -24,18 +31,24 @@ class Nowcast(NamedTuple):
     sd: float
 
 
-def _stationary(x: pd.Series, trend: str, seasons: int) -> tuple[pd.Series, float]:
-    """Changes unless it is stable, less each season's usual one; and that of the next date."""
-    x = x if trend == STABLE else x.diff()
+def _seasons(x: pd.Series, seasons: int, count: int) -> np.ndarray:
+    """The usual value of its season at each of the first ``count`` dates."""
     if not seasons:
-        return x, 0.0
+        return np.zeros(count)
     usual = x.groupby(np.arange(len(x)) % seasons).median().to_numpy()
-    return x - usual[np.arange(len(x)) % seasons], float(usual[len(x) % seasons])
+    return usual[np.arange(count) % seasons]
 
 
-def _target(spec: Any) -> tuple[pd.Series, float]:
-    member = spec.form.members[0]
-    return _stationary(pd.Series(spec.unbroken.values), member.trend, member.seasons)
+def _stationary(x: pd.Series, member: Any) -> pd.Series:
+    """Changes unless it is stable, less each season's usual one."""
+    x = x if member.trend == STABLE else x.diff()
+    return x - _seasons(x, member.seasons, len(x))
+
+
+def _target(spec: Any) -> pd.Series:
+    """Through the last date that has a value."""
+    y = pd.Series(spec.unbroken.values)
+    return _stationary(y.loc[: y.last_valid_index()], spec.form.members[0])
 
 
 def _regress(table: pd.DataFrame, y: pd.Series, robust: bool) -> tuple[np.ndarray, float]:
@@ -60,105 +73,258 @@ def _lagged(x: pd.Series, lags: int) -> pd.DataFrame:
     return pd.DataFrame({lag: x.shift(lag) for lag in range(1, lags + 1)}).assign(one=1.0)
 
 
+class Nowcaster(ABC):
+    converged = True
+
+    @abstractmethod
+    def __init__(self, spec: Any) -> None: ...
+
+    @classmethod
+    def best(cls, spec: Any) -> Self:
+        """With the settings that suit it best."""
+        return cls(spec)
+
+    @staticmethod
+    def suits(spec: Any) -> bool:
+        return True
+
+    @abstractmethod
+    def _ahead(self, spec: Any, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """The mean and the covariance of the next values of `_target`."""
+
+    def _with_seasons(self, spec: Any, horizon: int) -> tuple[np.ndarray, np.ndarray]:
+        """The same from the last value to the horizon, across any gap at the end."""
+        member, known = spec.form.members[0], len(_target(spec))
+        mean, covariance = self._ahead(spec, spec.data.n - known + horizon)
+        y = pd.Series(spec.unbroken.values)
+        moves = y if member.trend == STABLE else y.diff()
+        return mean + _seasons(moves, member.seasons, known + len(mean))[known:], covariance
+
+    def nowcast(self, spec: Any) -> Nowcast:
+        mean, covariance = self._with_seasons(spec, 1)
+        return Nowcast(float(mean[-1]), float(np.sqrt(covariance[-1, -1])))
+
+    def predict(self, spec: Any, horizon: int) -> Prediction:
+        """The headline itself, in the units of the data."""
+        mean, covariance = self._with_seasons(spec, horizon)
+        if spec.form.members[0].trend != STABLE:
+            mean = pd.Series(spec.modelled.values).dropna().iloc[-1] + mean.cumsum()
+            covariance = covariance.cumsum(axis=0).cumsum(axis=1)
+        mean, sd = mean[-horizon:], np.sqrt(np.diag(covariance))[-horizon:]
+        if not np.isfinite([mean, sd]).all():
+            raise FloatingPointError("The forecast is not finite.")
+        draws = mean[:, None] + sd[:, None] * ndtri((np.arange(_PATHS) + 0.5) / _PATHS)
+        return Prediction(spec.to_data(mean), self.converged, draws=spec.to_data(draws))
+
+
 class Autoregression:
     """An AR(2) of the headline alone."""
 
     def __init__(self, spec: Any, robust: bool = False) -> None:
-        y = _target(spec)[0]
+        y = _target(spec)
         self.slopes, self.sd = _regress(_lagged(y, 2), y, robust)
 
     def nowcast(self, spec: Any) -> Nowcast:
-        y, season = _target(spec)
+        y, member = pd.Series(spec.unbroken.values), spec.form.members[0]
+        moves = y if member.trend == STABLE else y.diff()
+        season, y = _seasons(moves, member.seasons, len(y) + 1)[-1], _stationary(y, member)
         last = y.fillna(y.mean()).to_numpy()[[-1, -2]]
-        return Nowcast(float(self.slopes @ [*last, 1]) + season, self.sd)
+        return Nowcast(float(self.slopes @ [*last, 1] + season), self.sd)
 
 
-class Bridge:
+class Bridge(Nowcaster):
     """The headline on its lag, on the changes of the indicators' means, and on stable ones' levels.
 
-    An AR(3) of each indicator fills in what is not published. With ``robust``, all the regressions
-    take Huber's weights.
+    An AR(3) of each indicator fills in what is not published, and the intervals allow for its
+    errors. With ``robust``, all the regressions take Huber's weights.
     """
 
     def __init__(self, spec: Any, robust: bool = True) -> None:
-        self.fillers = []
-        for x, member in zip(spec.indicators, spec.form.members[1:], strict=True):
-            moves = _stationary(x.modelled.series, member.trend, member.seasons)[0]
-            self.fillers.append(_regress(_lagged(moves, 3), moves, robust)[0])
-        y = _target(spec)[0]
-        self.slopes, self.sd = _regress(self._terms(spec).iloc[:-1], y, robust)
-
-    def _terms(self, spec: Any) -> pd.DataFrame:
-        """For each of the headline's periods and the next."""
-        span, y = spec.form.members[0].span, _target(spec)[0]
-        steps = (len(y) + 1) * span
-        terms = {"one": np.ones(len(y) + 1), "lag": np.r_[np.nan, y.fillna(y.mean())]}
+        self.fillers, errors = [], np.zeros((len(spec.values), len(spec.indicators)))
         for i, (x, member) in enumerate(zip(spec.indicators, spec.form.members[1:], strict=True)):
-            ends = spec.calendar.ends(x.series.index)
-            more = max(-(-(steps - 1 - ends[-1]) // member.span), 0)
-            path = _completed(x.modelled.series, member, self.fillers[i], more)
+            moves = _stationary(x.modelled.series, member)
+            lags = _lagged(moves, 3 if moves.count() > 15 else 1)
+            self.fillers.append(_regress(lags, moves, robust))
+            errors[spec.calendar.ends(moves.index), i] = (moves - lags @ self.fillers[i][0]).fillna(
+                0
+            )
+        errors /= np.linalg.norm(errors, axis=0)
+        self.correlation, y = errors.T @ errors, _target(spec)
+        terms = pd.DataFrame(self._terms(spec, len(y), None)[0]).assign(
+            lag=y.fillna(y.mean()).shift()
+        )
+        self.slopes, self.sd = _regress(terms, y, robust)
+
+    def _terms(self, spec: Any, periods: int, rng: np.random.Generator | None) -> np.ndarray:
+        """As (path, period, term), but for the lag. The first path has no shocks."""
+        span, count = spec.form.members[0].span, 1 if rng is None else _PATHS
+        steps, terms = periods * span, [np.ones((count, periods))]
+        ends = [spec.calendar.ends(x.series.index) for x in spec.indicators]
+        since = min(end[-1] for end in ends)
+        size = count, max(steps - since, 0) + spec.calendar.per_year
+        shocks = np.zeros((*size, len(ends)))
+        if rng is not None:
+            shocks[1:] = rng.multivariate_normal(np.zeros(len(ends)), self.correlation, size)[1:]
+        for i, (x, member) in enumerate(zip(spec.indicators, spec.form.members[1:], strict=True)):
+            later = np.arange(ends[i][-1] + member.span, steps + member.span - 1, member.span)
+            slopes, sd = self.fillers[i]
+            path = _completed(x.modelled.series, member, slopes, sd * shocks[:, later - since, i])
             # A slower series holds for each step of its period.
-            first = ends[0] + 1 - member.span
-            by_step = np.r_[np.full(first, np.nan), path.repeat(member.span)][:steps]
-            means = pd.Series(by_step.reshape(-1, span).mean(axis=1))
-            terms[f"change {i}"] = means.diff().to_numpy()
-            if member.trend == STABLE:
-                terms[f"level {i}"] = means.to_numpy()
-        return pd.DataFrame(terms)
+            before = np.full((count, ends[i][0] + 1 - member.span), np.nan)
+            by_step = np.hstack([before, path.repeat(member.span, axis=1)])[:, :steps]
+            means = by_step.reshape(count, periods, span).mean(axis=2)
+            terms += [np.diff(means, prepend=np.nan), *[means] * (member.trend == STABLE)]
+        return np.stack(terms, axis=2)
 
-    def nowcast(self, spec: Any) -> Nowcast:
-        return Nowcast(float(self._terms(spec).iloc[-1] @ self.slopes) + _target(spec)[1], self.sd)
-
-
-def _completed(x: pd.Series, member: Any, slopes: np.ndarray, more: int) -> np.ndarray:
-    """Without its seasons, with lines across its gaps, and with so many ``more`` values."""
-    moves = list(_stationary(x.interpolate(), member.trend, member.seasons)[0].fillna(0))
-    for _ in range(more):
-        moves.append(slopes @ [*moves[:-4:-1], 1])
-    return np.array(moves) if member.trend == STABLE else np.cumsum(moves)
+    def _ahead(self, spec: Any, count: int) -> tuple[np.ndarray, np.ndarray]:
+        y, rng = _target(spec), np.random.default_rng(0)
+        paths = self._terms(spec, len(y) + count, rng)[:, len(y) :] @ self.slopes[:-1]
+        # Each value passes on to the later ones through the lag.
+        apart = np.subtract.outer(np.arange(count), np.arange(count))
+        echo = np.tril(self.slopes[-1] ** np.abs(apart))
+        mean = echo @ paths[0] + echo[:, 0] * self.slopes[-1] * y.fillna(y.mean()).iloc[-1]
+        errors = paths[1:] - paths[0]
+        own = errors.T @ errors / len(errors) + self.sd**2 * np.eye(count)
+        return mean, echo @ own @ echo.T
 
 
-class DynamicFactor:
-    """``DynamicFactorMQ`` by EM, on the changes of trending series and the levels of stable ones."""
+def _completed(x: pd.Series, member: Any, slopes: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+    """Without its seasons, with lines across its gaps, and run on with each row of ``shocks``."""
+    known, order = _stationary(x.interpolate(), member).fillna(0).to_numpy(), len(slopes) - 1
+    moves = np.hstack([np.tile(known, (len(shocks), 1)), shocks])
+    for t in range(len(known), moves.shape[1]):
+        moves[:, t] += moves[:, t - order : t] @ slopes[-2::-1] + slopes[-1]
+    return moves if member.trend == STABLE else moves.cumsum(axis=1)
 
-    def __init__(self, spec: Any, factors: int = 1, order: int = 2, **options: Any) -> None:
+
+class DynamicFactor(Nowcaster):
+    """``DynamicFactorMQ`` by EM, on the changes of trending series and the levels of stable ones.
+
+    It takes months and quarters, so an annual indicator is left out. With ``robust``, it is
+    estimated on values that are clipped far out, so that one collapse does not set the loadings.
+    A ``block`` is a further factor of the headline and the growing series, and with ``changes``
+    the stable indicators enter by their changes too.
+    """
+
+    def __init__(
+        self,
+        spec: Any,
+        factors: int = 1,
+        order: int = 2,
+        *,
+        robust: bool = False,
+        block: bool = False,
+        changes: bool = False,
+        **options: Any,
+    ) -> None:
         from statsmodels.tsa.statespace.dynamic_factor_mq import DynamicFactorMQ  # slow to import
 
-        monthly, quarterly = self._tables(spec)
+        if not self.suits(spec):
+            raise InputError("DynamicFactorMQ takes monthly and quarterly series.")
+        self.changes, members = changes, spec.form.members
+        monthly, quarterly = self._tables(spec, 0, robust)
+        loads = {
+            f"x{i}": ["all", *["output"] * (block and (i == 0 or members[i].trend == GROWING))]
+            for i in _usable(spec)
+        }
         model = DynamicFactorMQ(
             monthly,
             endog_quarterly=quarterly,
-            factor_multiplicities=factors,
+            factors=loads,
+            factor_multiplicities={"all": factors},
             factor_orders=order,
         )
-        with warnings.catch_warnings(action="ignore"):  # EM seldom meets its tolerance
+        with warnings.catch_warnings(action="ignore"):  # `converged` says it
             self.result = model.fit(disp=False, **options)
+        self.converged = self.result.mle_retvals["iter"] < options.get("maxiter", 500)
+
+    @classmethod
+    def best(cls, spec: Any) -> Self:
+        """The form that nowcasts the headline best in the sample.
+
+        A single factor follows the persistent series, and may then say little of output.
+        """
+        kinds = [spec.form.members[i].trend for i in _usable(spec)[1:]]
+        forms: list[dict[str, Any]] = [{}]
+        if len(kinds) > 1:
+            forms += [{"factors": 2, "changes": True}]
+        if GROWING in kinds and set(kinds) != {GROWING}:
+            forms += [{"block": True, "changes": x} for x in {False, STABLE in kinds}]
+        fits = []
+        for form in forms:
+            with suppress(np.linalg.LinAlgError):  # EM can drive a variance to zero
+                fits.append(cls(spec, robust=True, tolerance=1e-4, **form))
+        if not (fits := [fit for fit in fits if np.isfinite(fit._error())]):
+            raise InputError("EM broke down in every form of the model. Try later origins.")
+        return min(fits, key=cls._error)
+
+    def _error(self) -> float:
+        """The mean size of the headline's surprises, given the indicators to the same date."""
+        found, at = self.result.filter_results, self.result.model.endog_names.index("x0")
+        if np.abs(np.linalg.eigvals(found.transition[..., 0])).max() > _EXPLOSIVE:
+            return np.inf
+        known, sizes = ~np.isnan(self.result.model.endog), []
+        for t in np.flatnonzero(known[:, at]):
+            rows = np.flatnonzero(known[t])
+            weights = np.linalg.pinv(found.forecasts_error_cov[..., t][np.ix_(rows, rows)])
+            own = rows.searchsorted(at)
+            sizes.append(abs(weights[own] @ found.forecasts_error[rows, t] / weights[own, own]))
+        return float(np.nan_to_num(np.mean(sizes), nan=np.inf))
 
     @staticmethod
-    def _tables(spec: Any) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-        series = [spec.unbroken.series.mask(spec.data.excluded)]
-        series += [x.modelled.series for x in spec.indicators]
-        kinds = [getattr(x.index, "freqstr", "") for x in series]
-        if "M" not in kinds or not set(kinds) <= {"M", "Q-DEC"}:
-            raise InputError(
-                "DynamicFactorMQ takes monthly series, and calendar quarters with them."
-            )
-        columns: dict[str, dict] = {"M": {}, "Q-DEC": {}}
-        for i, (x, kind, member) in enumerate(zip(series, kinds, spec.form.members, strict=True)):
-            columns[kind][f"x{i}"] = _stationary(x, member.trend, member.seasons)[0]
-        first, last = series[0].index[0], series[0].index[-1] + 1
-        end = max(last.asfreq("M", "end"), *(x.index[-1].asfreq("M", "end") for x in series))
-        months = pd.period_range(first.asfreq("M", "start"), end)
-        quarterly = pd.DataFrame(columns["Q-DEC"]) if columns["Q-DEC"] else None
-        return pd.DataFrame(columns["M"]).reindex(months), quarterly
+    def suits(spec: Any) -> bool:
+        spans = {spec.form.members[i].span for i in _usable(spec)}
+        return len(_usable(spec)) > 1 and 0 in _usable(spec) and 1 in spans
 
-    def nowcast(self, spec: Any) -> Nowcast:
-        monthly, quarterly = self._tables(spec)
-        month = (spec.data.index[-1] + 1).asfreq("M", "end")
+    def _tables(
+        self, spec: Any, ahead: int, robust: bool
+    ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+        """The model's steps pass for months, whatever the calendar."""
+        members, target = spec.form.members, _target(spec)
+        span = members[0].span
+        steps = max(len(spec.values), (len(target) + ahead) * span)
+        values = np.full((-(-steps // 3) * 3, len(members)), np.nan)
+        values[span - 1 : len(target) * span : span, 0] = target
+        for i, x in enumerate(spec.indicators, 1):
+            member = members[i]._replace(trend=GROWING) if self.changes else members[i]
+            values[spec.calendar.ends(x.series.index), i] = _stationary(x.modelled.series, member)
+        table = pd.DataFrame(values, pd.period_range("1800-01", periods=len(values), freq="M"))
+        if robust:
+            middle = table.median()
+            limit = _WILD * (table - middle).abs().mean() / 0.8
+            table = table.clip(middle - limit, middle + limit, axis=1)
+        fast, slow = (
+            table[[i for i in _usable(spec) if members[i].span == span]].add_prefix("x")
+            for span in (1, 3)
+        )
+        slow = slow.iloc[2::3].rename(lambda month: month.asfreq("Q"))
+        return fast, slow if slow.shape[1] else None
+
+    def _ahead(self, spec: Any, count: int) -> tuple[np.ndarray, np.ndarray]:
+        monthly, quarterly = self._tables(spec, count, robust=False)
         with warnings.catch_warnings(action="ignore"):
             later = self.result.apply(
                 monthly, endog_quarterly=quarterly, retain_standardization=True
             )
-            found = later.get_prediction(month, month, information_set="smoothed")
-        mean, sd = (float(x["x0"].iloc[0]) for x in (found.predicted_mean, found.se_mean))
-        return Nowcast(mean + _target(spec)[1], sd)
+        model, span = later.model, spec.form.members[0].span
+        design = model["design"][model.endog_names.index("x0")]
+        steps = (len(_target(spec)) + 1 + np.arange(count)) * span - 1
+        covariance = np.zeros((count, count))
+        for lag in range(count):
+            states = later.smoother_results.smoothed_state_autocovariance(
+                lag * span, start=steps[lag], end=steps[-1] + 1
+            )
+            found = np.einsum("i,ijt,j->t", design, states[..., ::span], design)
+            covariance[range(lag, count), range(count - lag)] = found
+        covariance += np.tril(covariance, -1).T
+        centre, scale = model._endog_mean["x0"], model._endog_std["x0"]
+        mean = design @ later.smoother_results.smoothed_state[:, steps]
+        return centre + scale * mean, scale**2 * covariance
+
+
+def _usable(spec: Any) -> list[int]:
+    """The series that have a value at each step, or at the last of every three."""
+    return [i for i, x in enumerate(spec.form.members) if (x.span, x.last) in ((1, 0), (3, 2))]
+
+
+NOWCASTERS: dict[str, type[Nowcaster]] = {"Bridge": Bridge, "DynamicFactorMQ": DynamicFactor}

@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from pymc_cycle.display import notebook_html
 from pymc_cycle.errors import InputError
 from pymc_cycle.evaluation.baselines import REFERENCE
+from pymc_cycle.evaluation.nowcasts import lag_words, nowcast_scores
 from pymc_cycle.evaluation.real_time import stacked, vintage, vintage_table
 from pymc_cycle.evaluation.scores import PROB, score_table
 from pymc_cycle.evaluation.tasks import Task, fit_task
@@ -29,12 +30,16 @@ class Backtest:
         A row for each ``horizon``: its ``date``, the ``actual`` value, the forecast's ``mean``,
         its central 90% interval ``lower`` to ``upper``, its ``crps``, and whether the fit
         ``converged``. ``actual`` and ``crps`` are NaN at gaps, excluded dates and past the end.
+    nowcasts : pandas.DataFrame
+        The rows of ``forecasts`` at horizon 1. Where ``growth`` is true, as for a trending level,
+        they are in per cent on the date before. ``months`` of that date had passed at the origin.
     phases : pandas.DataFrame
         A row for each ``cycle`` and ``"total"``: the probability of each phase at the origin,
         from the data up to it.
     fits : pandas.DataFrame
         Whether each fit ``converged``, with a cycle model's largest ``r_hat``, its smallest bulk
-        or tail ``ess``, and the ``random_seed`` that repeats it.
+        or tail ``ess``, and the ``random_seed`` that repeats it. With lags or carried parameters,
+        also the origin that it was ``estimated_at``, and the ``indicators`` that it had.
     failures : pandas.DataFrame
         The ``error`` of all that could not be fitted. A missing model or origin means all.
     vintages : pandas.DataFrame
@@ -42,11 +47,13 @@ class Backtest:
         is the gap, as that fit saw it. It has the ``median``, the 90% interval ``lower`` to
         ``upper``, and the probability of each phase.
     real_time : pandas.DataFrame
-        The rows of ``vintages`` at the origins themselves.
+        The rows of ``vintages`` at the last date that each origin knew.
     hindsight : pandas.DataFrame
         The same from a fit to each whole series, which runs when this is first read.
     random_seed : int
         The seed that repeats the backtest, also when none was given.
+    lags : dict
+        The months that each series took to come out, if any did.
     """
 
     forecasts: pd.DataFrame
@@ -55,6 +62,8 @@ class Backtest:
     failures: pd.DataFrame
     random_seed: int
     vintages: pd.DataFrame
+    nowcasts: pd.DataFrame
+    lags: dict[str, int]
     _models: Sequence[str]
     _whole: Sequence[Task]
     _cores: int | None
@@ -62,7 +71,7 @@ class Backtest:
     @property
     def real_time(self) -> pd.DataFrame:
         vintages = self.vintages
-        return vintages[vintages["date"] == vintages["origin"]].reset_index(drop=True)
+        return vintages.groupby(["series", "model", "origin"]).tail(1).reset_index(drop=True)
 
     @cached_property
     def hindsight(self) -> pd.DataFrame:
@@ -120,6 +129,20 @@ class Backtest:
         """
         return score_table(self.forecasts, self._models, REFERENCE, by)
 
+    def nowcast_scores(self, by: str | Sequence[str] | None = None) -> pd.DataFrame:
+        """Score the `nowcasts` alone, which for a trending level is in points of growth.
+
+        Parameters
+        ----------
+        by : {"months", "series", "origin", "date"} or a list of them, optional
+
+        Returns
+        -------
+        pandas.DataFrame
+            As from `scores`, with the ``relative_rmse`` too.
+        """
+        return nowcast_scores(self.nowcasts, self._models, by)
+
     def plot(self, ax: Any = None) -> Axes:
         """Plot each model's CRPS, relative to the AR(2)'s, against the horizon.
 
@@ -154,6 +177,8 @@ class Backtest:
             f"{self.forecasts['horizon'].max()} ahead, 90% intervals",
             "No case can be scored." if scores.empty else scores,
         ]
+        if self.lags and not scores.empty:
+            lines += [f"The nowcasts alone. {lag_words(self.lags)}", self.nowcast_scores()]
         if unconverged := int((~fits["converged"]).sum()):
             lines.append(f"NOT converged: {unconverged} of {len(fits)} fits; see .fits")
         if len(self.failures):

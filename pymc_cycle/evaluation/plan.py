@@ -1,34 +1,32 @@
 """From a backtest's arguments to its tasks, checked before anything is fitted."""
 
-import importlib
-import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
-from numbers import Number
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pymc_cycle.advice import Either, Phrase, message_of
-from pymc_cycle.checks import whole_number
+from pymc_cycle.advice import Phrase, message_of
 from pymc_cycle.data.frames import as_pandas, by_date
 from pymc_cycle.data.series import Observations, prepare, regular_series
 from pymc_cycle.data.spans import bounds, covered
 from pymc_cycle.errors import InputError
 from pymc_cycle.evaluation.baselines import BASELINES, Form
+from pymc_cycle.evaluation.lineup import Entry, lineup
+from pymc_cycle.evaluation.nowcasters import NOWCASTERS
+from pymc_cycle.evaluation.origins import (
+    USUAL_LAG,
+    Timeline,
+    checked_lags,
+    checked_origins,
+    in_order,
+)
 from pymc_cycle.evaluation.tasks import Task, task_seed
 from pymc_cycle.models.contract import Specification
-from pymc_cycle.models.meaning import as_list, breaks_until
-from pymc_cycle.models.trend_cycle.choices import choose
-
-DEFAULT_MODELS = {"level": {"cycles": 2, "level": True}}
-_KINDS = ("paper", "trend-cycle")
-_REFUSED = {
-    "regressors": "their values after an origin were not known at the time. Leave them out",
-    "exclude": "all models must see the same dates. Pass exclude= to backtest itself",
-}
+from pymc_cycle.models.meaning import as_list
+from pymc_cycle.models.revision import revised
 
 
 @dataclass(frozen=True)
@@ -56,6 +54,7 @@ class Plan:
     failures: list[Failure] = field(default_factory=list)
     hindsight: list[Task] = field(default_factory=list)  # on the whole series
     breaks: list[Any] = field(default_factory=list)
+    lags: dict[str, int] = field(default_factory=dict)
 
     def actual(self, task: Task) -> np.ndarray:
         """What followed the origin; NaN at gaps and excluded dates, and past a break or the end."""
@@ -66,60 +65,157 @@ class Plan:
 
 
 def make_plan(
-    y: Any, horizon: int, origins: Any, models: Any, exclude: Any, seed: int, max_sweeps: int | None
+    y: Any,
+    horizon: int,
+    origins: Any,
+    models: Any,
+    exclude: Any,
+    seed: int,
+    max_sweeps: int | None,
+    *,
+    indicators: Any = None,
+    lags: Any = None,
+    refit_every: int = 1,
 ) -> Plan:
-    models, origins = _checked_models(models), _checked_origins(origins)
-    plan = Plan([*models, *BASELINES])
+    entries, origins = lineup(models, indicators), checked_origins(origins)
+    plan = Plan([*entries, *BASELINES])
     plan.series = _with_exclusions(_columns(y, plan.failures), exclude)
-    plan.breaks = [date for options in models.values() for date in as_list(options.get("breaks"))]
+    plan.breaks = [date for x in entries.values() for date in as_list(x.options.get("breaks"))]
     _with_exclusions([x.series for x in plan.series.values()], plan.breaks)  # checks their dates
-    for name, whole in plan.series.items():
-
-        def task(label: str, data: Observations, name: str = name) -> Task:
-            options = {key: value for key, value in models[label].items() if key != "model"}
-            if "breaks" in options:
-                options["breaks"] = breaks_until(options["breaks"], data)
-            options = choose(data, options).options
-            return Task(
-                model=label,
-                data=data,
-                horizon=horizon,
-                spec=_specifier(models[label])(data, **options),
-                random_seed=task_seed(seed, name, label, data.index[-1]),
-                max_sweeps=max_sweeps,
-            )
-
-        for data in _samples(whole, origins, horizon, plan.failures):
-            ours = []
-            for label in models:
-                try:
-                    ours.append(task(label, data))
-                except InputError as error:
-                    plan.failures.append(Failure(name, message_of(error), label, data.index[-1]))
-            specs = [one.spec for one in ours if one.spec]
-            # The baselines know of the same breaks.
-            seen, form = next((x.spliced for x in specs if x.breaks), data), _form(specs)
-            rivals = [Task(model=b, data=seen, horizon=horizon, form=form) for b in BASELINES]
-            plan.tasks += ours + rivals
-        for label in models:
-            with suppress(InputError):  # the origins' failures say why
-                plan.hindsight.append(task(label, prepare(whole, [])))
+    others = list(dict.fromkeys(name for x in entries.values() for name in x.indicators))
+    if others or lags is not None:
+        plan.lags = checked_lags(lags, [*plan.series, *others], USUAL_LAG if others else 0)
+    for whole in plan.series.values():
+        planner = _Planner(plan, entries, Timeline(whole, plan.lags), horizon, seed, max_sweeps)
+        if planner.add_hindsight():
+            planner.add_origins(origins, refit_every)
     if not plan.tasks:
         raise InputError(Phrase("Nothing can be fitted. ", plan.failures[0].text))
-    for label in (label for label in models if all(task.model != label for task in plan.tasks)):
+    for label in (label for label in entries if all(task.model != label for task in plan.tasks)):
         cause = next(failure for failure in plan.failures if failure.model == label)
         raise InputError(
             Phrase(f"The model {label!r} cannot be fitted at any origin. ", cause.text)
         )
+    plan.models[len(entries) : len(entries)] = [
+        name for name in NOWCASTERS if any(x.model == name and x.rival for x in plan.tasks)
+    ]
     return plan
 
 
-def _specifier(options: Mapping[str, Any]) -> Callable[..., Specification]:
-    kind = options.get("model", _KINDS[0])
-    if kind not in _KINDS:
-        raise InputError(f'A backtest\'s "model" must be one of {_KINDS}, got {kind!r}.')
-    folder = kind.replace("-", "_")
-    return importlib.import_module(f"pymc_cycle.models.{folder}.specification").specify
+@dataclass
+class _Planner:
+    """The tasks of one series."""
+
+    plan: Plan
+    entries: Mapping[str, Entry]
+    timeline: Timeline
+    horizon: int
+    seed: int
+    max_sweeps: int | None
+    estimated: dict[str, Task] = field(default_factory=dict)  # each model's latest fit
+
+    def add_hindsight(self) -> bool:
+        """False if an indicator will not do at all, which no origin would say as plainly."""
+        whole = self.timeline.whole
+        for label, entry in self.entries.items():
+            try:
+                data = prepare(whole, [])
+                task = self._task(label, data, entry.specify(data, entry.indicators), None)
+                self.plan.hindsight.append(task)
+            except InputError as error:  # otherwise the origins' failures say why
+                if str(error).startswith("Indicator"):
+                    self._fail(error)
+                    return False
+        return True
+
+    def add_origins(self, origins: int | list, refit_every: int) -> None:
+        for count, origin in enumerate(self._dates(origins)):
+            try:
+                data = self.timeline.headline(origin)
+            except InputError as error:
+                self._fail(error, origin=origin)
+                continue
+            ours = []
+            for label in self.entries:
+                try:
+                    ours.append(self._at(label, origin, data, count % refit_every == 0))
+                except InputError as error:
+                    self._fail(error, label, origin)
+            self.plan.tasks += ours + self._rivals(ours, origin, data)
+
+    def _dates(self, origins: int | list) -> list[Any]:
+        found = []
+        for origin in origins if isinstance(origins, list) else [None]:
+            try:
+                if isinstance(origins, list):
+                    found += self.timeline.named(origin)
+                else:
+                    found += self.timeline.spread(origins, self.horizon)
+            except InputError as error:
+                self._fail(error, origin=origin)
+        return in_order(found)
+
+    def _fail(self, error: InputError, model: str | None = None, origin: Any = None) -> None:
+        name = self.timeline.whole.name
+        self.plan.failures.append(Failure(name, message_of(error), model, origin))
+
+    def _task(self, label: str, data: Observations, spec: Specification, origin: Any) -> Task:
+        date = data.index[-1] if origin is None else origin
+        return Task(
+            model=label,
+            data=data,
+            horizon=self.horizon,
+            origin=origin,
+            spec=spec,
+            random_seed=task_seed(self.seed, data.name, label, date),
+            max_sweeps=self.max_sweeps,
+        )
+
+    def _at(self, label: str, origin: Any, data: Observations, due: bool) -> Task:
+        entry, earlier = self.entries[label], self.estimated.get(label)
+        known = entry.indicators and self.timeline.indicators(entry.indicators, origin, data)
+        if entry.indicators and not known:
+            raise InputError("No indicator had enough values by then. Choose later origins.")
+        task = self._task(label, data, entry.specify(data, known), origin)
+        if earlier and (not due or (not known and earlier.data.n == data.n)):
+            with suppress(InputError):  # the parameters may not suit the new data
+                return _carried(earlier, task)
+        self.estimated[label] = task
+        return task
+
+    def _rivals(self, ours: list[Task], origin: Any, data: Observations) -> list[Task]:
+        specs = [task.spec for task in ours if task.spec]
+        # The baselines know of the same breaks.
+        seen, form = next((x.spliced for x in specs if x.breaks), data), _form(specs)
+        alone = [
+            Task(model=name, data=seen, horizon=self.horizon, origin=origin, form=form)
+            for name in BASELINES
+        ]
+        first = next((label for label, x in self.entries.items() if x.indicators), None)
+        return [
+            _as_rival(task, name)
+            for task in ours
+            for name, nowcaster in NOWCASTERS.items()
+            if task.model == first and nowcaster.suits(task.spec)
+        ] + alone
+
+
+def _carried(earlier: Task, task: Task) -> Task:
+    """The task with the choices and the parameters of an earlier one."""
+    old, new = earlier.spec, task.spec
+    assert old is not None
+    assert new is not None
+    others = dict(list(new.observed.items())[1:])
+    if list(old.observed) != list(new.observed) or old.breaks != new.breaks:
+        raise InputError("An indicator or a break has come since.")
+    spec = revised(old, task.data, None, []).with_indicators(others or None)
+    return replace(task, spec=spec, random_seed=earlier.random_seed, parameters_of=earlier)
+
+
+def _as_rival(task: Task, name: str) -> Task:
+    earlier = task.parameters_of and _as_rival(task.parameters_of, name)
+    bare: dict[str, Any] = {"random_seed": None, "max_sweeps": None}
+    return replace(task, model=name, rival=True, parameters_of=earlier, **bare)
 
 
 def _form(specs: list[Specification]) -> Form:
@@ -128,41 +224,6 @@ def _form(specs: list[Specification]) -> Form:
         logged=any(spec.logged and not spec.in_logs for spec in specs),
         seasonal=any(spec.options.get("seasonal") for spec in specs),
     )
-
-
-def spread_origins(n: int, count: int, horizon: int) -> list[int]:
-    """Sample sizes evenly spread from half of ``n`` to the last that has its full horizon."""
-    first, last = -(-n // 2), n - horizon
-    if count > last - first + 1:
-        cause = (
-            f"The later half of its {n} dates has room for {max(last - first + 1, 0)} origins "
-            f"with a horizon of {horizon}, not {count}. Ask for fewer origins or a shorter horizon"
-        )
-        raise InputError(Phrase(cause, Either(", or list the origins' dates"), "."))
-    return sorted(np.linspace(last, first, count).round().astype(int).tolist())
-
-
-def _samples(
-    whole: Observations, origins: int | list, horizon: int, failures: list[Failure]
-) -> list[Observations]:
-    """The series as it stood at each origin."""
-    sizes, samples = [], []
-    for origin in origins if isinstance(origins, list) else [None]:
-        try:
-            if isinstance(origins, list):
-                sizes.append(whole.position(origin) + 1)
-            else:
-                sizes += spread_origins(whole.n, origins, horizon)
-        except InputError as error:
-            failures.append(Failure(whole.name, message_of(error), origin=origin))
-    for n in sorted(set(sizes)):
-        # A copy, not a view of the whole series. A gap at the origin stays a gap.
-        past = pd.Series(whole.values[:n], whole.index[:n], name=whole.name, copy=True)
-        try:
-            samples.append(prepare(Observations(past, np.zeros(n, dtype=bool)), exclude=[]))
-        except InputError as error:
-            failures.append(Failure(whole.name, message_of(error), origin=past.index[-1]))
-    return samples
 
 
 def _columns(y: Any, failures: list[Failure]) -> list[pd.Series]:
@@ -194,36 +255,3 @@ def _with_exclusions(columns: list[pd.Series], exclude: Any) -> dict[str, Observ
     excluded = span[covered(span, exclude)]
     series = (Observations(y, y.index.isin(excluded)) for y in columns)
     return {data.name: data for data in series}
-
-
-def _checked_origins(origins: Any) -> int | list:
-    if origins is None or isinstance(origins, Number):
-        return whole_number("origins", origins, 1)
-    several = isinstance(origins, Iterable) and not isinstance(origins, str)
-    dates = list(origins) if several else [origins]
-    if not dates:
-        raise InputError("origins is empty. Give a count, or a list of dates.")
-    return dates
-
-
-def _checked_models(models: Any) -> Mapping[str, Mapping[str, Any]]:
-    if models is None:
-        return DEFAULT_MODELS
-    if not isinstance(models, Mapping) or not all(
-        isinstance(label, str) and isinstance(options, Mapping) for label, options in models.items()
-    ):
-        raise InputError(
-            f"models must map labels to arguments of a model, like {DEFAULT_MODELS}; "
-            f"got {models!r}."
-        )
-    for label, options in models.items():
-        if label in BASELINES:
-            raise InputError(f"{label!r} is the label of a baseline. Give your model another.")
-        allowed = ["model", *list(inspect.signature(_specifier(options)).parameters)[1:]]
-        for name, value in options.items():
-            if name in _REFUSED and (value is not None or name == "exclude"):
-                raise InputError(f"The model {label!r} cannot have {name}: {_REFUSED[name]}.")
-            if name not in allowed:
-                known = ", ".join(option for option in allowed if option not in _REFUSED)
-                raise InputError(f"The model {label!r} has no option {name!r}. Use {known}.")
-    return models

@@ -57,12 +57,16 @@ def crps_of_normal(mean: np.ndarray, sd: np.ndarray, actual: np.ndarray) -> np.n
 
 
 def score_table(
-    forecasts: pd.DataFrame, models: Sequence[str], reference: str, by: str | Sequence[str] | None
+    forecasts: pd.DataFrame,
+    models: Sequence[str],
+    reference: str,
+    by: str | Sequence[str] | None,
+    allowed: Sequence[str] = GROUPS,
 ) -> pd.DataFrame:
     """Scores by group and model, over the cases with an outcome and a forecast by every model."""
     groups = [] if by is None else list(by) if isinstance(by, list | tuple) else [by]
-    if not all(name in GROUPS for name in groups) or len(set(groups)) < len(groups):
-        raise InputError(f"by must be one of {list(GROUPS)} or a list of them, got {by!r}.")
+    if not all(name in allowed for name in groups) or len(set(groups)) < len(groups):
+        raise InputError(f"by must be one of {list(allowed)} or a list of them, got {by!r}.")
     known = forecasts.dropna(subset="actual")
     rivals = known.groupby(["series", "origin", "horizon"])["model"].transform("size")
     cases = known[rivals == len(models)]

@@ -2,7 +2,9 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,8 +12,11 @@ import numpy as np
 from pymc_cycle import __version__
 from pymc_cycle.data.series import Observations
 from pymc_cycle.evaluation.baselines import BASELINES, STATIONARY, Form
+from pymc_cycle.evaluation.nowcasters import NOWCASTERS
+from pymc_cycle.evaluation.pool import explain
 from pymc_cycle.evaluation.real_time import vintage
 from pymc_cycle.evaluation.scores import Prediction
+from pymc_cycle.fit.carrying import carried_over
 from pymc_cycle.fit.model import Model
 from pymc_cycle.fit.results import CycleFit
 from pymc_cycle.models.contract import Specification
@@ -19,7 +24,10 @@ from pymc_cycle.models.contract import Specification
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """A cycle model, or else the baseline called ``model``, on ``data`` up to the origin."""
+    """A model on the ``data`` that were known at the origin.
+
+    ``model`` names a baseline if there is no ``spec``, and a nowcaster if this is a ``rival``.
+    """
 
     model: str
     data: Observations
@@ -28,19 +36,33 @@ class Task:
     random_seed: int | None = None
     max_sweeps: int | None = None
     form: Form = STATIONARY  # for a baseline
+    origin: Any = None  # by default the last date
+    rival: bool = False
+    parameters_of: "Task | None" = None  # an earlier one, if this is not to be estimated again
+    serves: "tuple[Task, ...]" = ()
 
     @property
     def case(self) -> dict[str, Any]:
-        return {"series": self.data.name, "model": self.model, "origin": self.data.index[-1]}
+        origin = self.data.index[-1] if self.origin is None else self.origin
+        return {"series": self.data.name, "model": self.model, "origin": origin}
 
-    @property
+    @cached_property
     def key(self) -> str:
         """A name for everything that decides the result."""
         data, spec = self.data, self.spec
-        options = spec.to_plain() if spec else self.form
+        options = spec.fingerprint() if spec else self.form
         sample = [str(data.index.dtype), str(data.index[0]), data.values.tolist()]
-        run = [self.horizon, self.random_seed, self.max_sweeps]
+        run: list[Any] = [self.horizon, self.random_seed, self.max_sweeps]
+        run += [self.parameters_of.key] if self.parameters_of else []
         return _digest(__version__, self.model, sample, options, run)[:32]
+
+
+def jobs_of(tasks: list[Task]) -> list[Task]:
+    """A task for each estimation, with those that it ``serves``."""
+    groups: dict[str, list[Task]] = {}
+    for task in tasks:
+        groups.setdefault((task.parameters_of or task).key, []).append(task)
+    return [replace(x[0].parameters_of or x[0], serves=tuple(x)) for x in groups.values()]
 
 
 def task_seed(random_seed: int, series: str, model: str, origin: Any) -> int:
@@ -59,10 +81,32 @@ def fit_task(task: Task, cores: int | None) -> CycleFit:
     )
 
 
-def run_task(task: Task) -> Prediction:
-    if task.spec is None:
-        return BASELINES[task.model](task.data, task.horizon, task.form)
-    fit = fit_task(task, cores=1)
+def run_job(job: Task) -> list[Prediction | str]:
+    """For each task its result, or why there is none."""
+    predict = _estimated(job)
+    results: list[Prediction | str] = []
+    for task in job.serves:
+        try:
+            results.append(predict(task))
+        except Exception as error:
+            results.append(explain(error))
+    return results
+
+
+def _estimated(first: Task) -> Callable[[Task], Prediction]:
+    if first.spec is None:
+        return lambda task: BASELINES[task.model](task.data, task.horizon, task.form)
+    if first.rival:
+        rival = NOWCASTERS[first.model].best(first.spec)
+        return lambda task: rival.predict(task.spec, task.horizon)
+    return partial(_predict, fit_task(first, cores=1))
+
+
+def _predict(fit: CycleFit, task: Task) -> Prediction:
+    assert task.spec is not None
+    if task.parameters_of:
+        idata = carried_over(fit.idata, fit.model.spec, task.spec, {})
+        fit = CycleFit(Model._from_spec(task.spec), idata, fit.run)
     forecast = fit.forecast(task.horizon)
     # One memory layout, so that sums come out alike after a trip through a file or a socket.
     draws = np.ascontiguousarray(forecast.draws)

@@ -13,16 +13,15 @@ def plot_real_time(
 ) -> np.ndarray:
     """Both tables have a row for each ``date``, and the vintages for each ``origin`` too."""
     axes = gap, phase = style.panels(ax, 2, (style.WIDTH, 2.4), sharex=True)
-    origins = pd.Index(vintages["origin"].unique())
+    then = vintages.groupby("origin").tail(1).set_index("date")
     # Earlier dates hardly differ between vintages, and would squeeze the rest.
-    start = max(hindsight.index[hindsight["date"] == origins.min()][0] - len(hindsight) // 8, 0)
+    start = max(hindsight.index[hindsight["date"] == then.index.min()][0] - len(hindsight) // 8, 0)
     later = hindsight.set_index("date").iloc[start:]
     style.band(gap, later, prob, "With hindsight")
     phase.plot(style.positions(later.index), _falling(later), color=style.MODEL, linewidth=1.4)
     for _, vintage in vintages[vintages["date"] >= later.index[0]].groupby("origin"):
         x = style.positions(pd.Index(vintage["date"]))
         gap.plot(x, vintage["median"], color=colours.ACCENT, linewidth=0.6, alpha=0.5)
-    then = vintages[vintages["date"] == vintages["origin"]].set_index("date")
     x, marks = style.positions(then.index), {"color": colours.ACCENT, "markersize": 4, "zorder": 5}
     gap.vlines(x, then["lower"], then["upper"], color=colours.ACCENT, linewidth=1, zorder=4)
     gap.plot(x, then["median"], "o", label="At the time", **marks)

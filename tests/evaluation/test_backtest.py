@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 
 import pymc_cycle as pc
-from pymc_cycle.evaluation.plan import make_plan, spread_origins
+from pymc_cycle.evaluation.origins import spread_origins
+from pymc_cycle.evaluation.plan import make_plan
 
 MODEL = {"cycles": 1, "level": True}
 OPTIONS = {
