@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from pymc_cycle import __version__
+from pymc_cycle.cli import indicator_flag
 
 MAX_HORIZON = 240
 PAPER, TREND_CYCLE = "paper", "trend-cycle"
@@ -80,6 +81,7 @@ def _fit(command: argparse.ArgumentParser) -> None:
     _horizon(command, "dates to forecast (default: two years, and at least 4)")
     _labels(command)
     _input(command, _ONE_SERIES)
+    _indicators(command)
     _model(
         command,
         "By default a level or an index gets the trend-cycle model. Any other series gets the "
@@ -102,7 +104,14 @@ def _update(command: argparse.ArgumentParser) -> None:
     )
     command.add_argument("--break", **_BREAKS, help="breaks in the statistics (default: the fit's)")
     _input(command, _ONE_SERIES, "Each flag but --end defaults to what the earlier fit used.")
+    _indicators(command, indicator_flag.HELP_IN_UPDATE)
     add = _work(command)
+    add(
+        "--refit",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="--no-refit keeps the parameters: quick, and enough for a few new values",
+    )
     add("--draws", type=_whole(1), metavar="N", help="draws kept from each chain")
 
 
@@ -117,10 +126,34 @@ def _backtest(command: argparse.ArgumentParser) -> None:
     _output(command, "the folder for the tables; an interrupted run resumes from it", required=True)
     _horizon(command, "dates to forecast from each origin (default: 8)", default=8)
     command.add_argument(
-        "--origins", type=_whole(1), default=6, metavar="N", help="forecast origins (default: 6)"
+        "--origins",
+        type=_origins,
+        default=6,
+        metavar="N",
+        help="how many forecast origins (default: 6), or their dates: 2008Q3,2010Q1:2019Q4; with "
+        "indicators they may be months",
+    )
+    command.add_argument(
+        "--refit-every",
+        type=_whole(1),
+        default=1,
+        metavar="N",
+        help="estimate at one origin in N, and keep the parameters in between (default: 1)",
     )
     _input(command, "series that match all these terms; repeat it to add others (default: all)")
-    _model(command, "The default is the paper's.", "there are two cycles and a level.")
+    _indicators(command)(
+        "--lag",
+        type=indicator_flag.lag,
+        metavar="[NAME=]MONTHS",
+        **_SEVERAL,
+        help="months from the end of a period to its publication, for the headline or an "
+        "indicator; without a name, for all the rest (default: 1 with indicators, otherwise 0)",
+    )
+    _model(
+        command,
+        "Without indicators the default is the paper's.",
+        "there are two cycles and a level.",
+    )
     _work(command)
 
 
@@ -191,6 +224,15 @@ def _input(command: argparse.ArgumentParser, select: str, about: str | None = No
     add("--column", metavar="NAME", help="the values' heading or number, if the layout is not read")
     add("--first-date", metavar="DATE", help="the date of the oldest value, such as 1995Q1")
     add("--frequency", choices=("monthly", "quarterly", "annual"), help="of the values in --column")
+
+
+def _indicators(
+    command: argparse.ArgumentParser, purpose: str = indicator_flag.HELP
+) -> Callable[..., Any]:
+    add = command.add_argument_group("indicators").add_argument
+    words: dict[str, Any] = {"nargs": "+", "metavar": "WORD", "action": indicator_flag.Collect}
+    add("--indicator", dest="indicators", **words, help=purpose)
+    return add
 
 
 def _model(command: argparse.ArgumentParser, which: str, cycles: str) -> None:
@@ -264,6 +306,11 @@ def _whole(least: int, most: float = math.inf) -> Callable[[str], int]:
         return int(text)
 
     return convert
+
+
+def _origins(text: str) -> int | list[str]:
+    is_dates = re.search(r"\d{4}\s*[-:,QqMm]|:\s*\d{4}", text)
+    return [x for x in text.split(",") if x.strip()] if is_dates else _whole(1)(text)
 
 
 def _band(text: str) -> tuple[float, float]:

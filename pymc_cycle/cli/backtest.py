@@ -10,14 +10,14 @@ import pandas as pd
 import pymc_cycle as pc
 from pymc_cycle.advice import for_commands, message_of
 from pymc_cycle.atomic import replacing
-from pymc_cycle.cli import console, source
+from pymc_cycle.cli import console, indicators, source
 from pymc_cycle.cli.arguments import PAPER, reader_options
 from pymc_cycle.cli.console import Exit
 from pymc_cycle.cli.folder import output_folder
 from pymc_cycle.cli.model import model_options, named_kind
 from pymc_cycle.models.trend_cycle.choices import AUTO
 
-MODEL, CHECKPOINT = "pymc-cycle", "checkpoint"
+MODEL, ALONE, CHECKPOINT = "pymc-cycle", "no indicators", "checkpoint"
 # None is a name that `fit` writes, so the two commands can share a folder.
 TABLES = tuple(
     f"backtest_{name}.csv"
@@ -27,32 +27,38 @@ TABLES = tuple(
     )
 )
 HINDSIGHT, PLOT = "backtest_hindsight.csv", "backtest_real_time"
+NOWCASTS = "backtest_nowcasts.csv", "backtest_nowcast_scores.csv"
 _LISTED_FAILURES = 3
 
 
 def run(args: Namespace) -> Exit:
     named_kind(args)  # flags that clash need not wait for the file
-    table = source.read_alike(args.file, args.select, reader_options(args))
-    console.tell(f"Read {table.shape[1]} series, {table.index[0]} to {table.index[-1]}.")
-    options = _options(args)
+    table, found = _read(args)
+    models = {MODEL: _options(args)}
+    if found:
+        models[ALONE] = models[MODEL] | {"indicators": None}
 
     # PyMC takes seconds to import, which a mistake in the file's options need not wait for.
     from pymc_cycle.report.tables import write_csv
 
     checkpoint = args.out / CHECKPOINT
     plots = {name: f"{PLOT}{f'_{i}' * (i > 1)}.png" for i, name in enumerate(table, 1)}
-    names = *TABLES, HINDSIGHT, *plots.values()
+    names = *TABLES, HINDSIGHT, *NOWCASTS, *plots.values()
     warnings.filterwarnings("ignore", ".* see .failures")  # they are listed below
-    with output_folder(args.out, names, args.overwrite, Path(args.file)):
+    with output_folder(args.out, names, args.overwrite, Path(args.file), *indicators.files(found)):
         if any(checkpoint.glob("*.npz")):
             console.tell(f"Resuming from {checkpoint}.")
-        work = f"Fitting at {args.origins} origins. After Ctrl-C, the same command resumes"
+        count = args.origins if isinstance(args.origins, int) else "the"
+        work = f"Fitting at {count} origins. After Ctrl-C, the same command resumes"
         with console.stage(work, heartbeat=False):
             result = pc.backtest(
                 table,
                 horizon=args.horizon,
                 origins=args.origins,
-                models={MODEL: options},
+                models=models,
+                indicators=indicators.given(found) or None,
+                lags=args.lag and dict(args.lag),
+                refit_every=args.refit_every,
                 exclude=args.exclude,
                 checkpoint=checkpoint,
                 random_seed=args.seed,
@@ -69,13 +75,31 @@ def run(args: Namespace) -> Exit:
         tables = *results, result.fits, failures, *views
         for name, content in zip((*TABLES, HINDSIGHT), tables, strict=True):
             write_csv(content, args.out / name)
+        nowcasts = result.nowcasts, result.nowcast_scores("months").reset_index()
+        for name, content in zip(NOWCASTS, nowcasts, strict=True):
+            if result.lags:
+                write_csv(_with_doubts(content, result), args.out / name)
+            else:
+                (args.out / name).unlink(missing_ok=True)
         for earlier in (*args.out.glob(f"{PLOT}.png"), *args.out.glob(f"{PLOT}_[0-9]*.png")):
             if args.overwrite:
                 earlier.unlink()
         for name in set(hindsight["series"]) & set(result.vintages["series"]):
             _plot(result, name, args.out / plots[name])
-    console.show(f"\n{_scores(result.scores())}\n\nTables: {args.out} (seed {result.random_seed})")
+    shown = *_nowcast_scores(result), _scores(result.scores())
+    console.show("\n" + "\n\n".join([*shown, f"Tables: {args.out} (seed {result.random_seed})"]))
     return _verdict(result.fits, failures)
+
+
+def _read(args: Namespace) -> tuple[pd.DataFrame, list[indicators.Found]]:
+    """The series to forecast, of which there is one if it has indicators."""
+    if not args.indicators:
+        table = source.read_alike(args.file, args.select, reader_options(args))
+        console.tell(f"Read {table.shape[1]} series, {table.index[0]} to {table.index[-1]}.")
+        return table, []
+    y, about = source.read(args.file, source.given_reader(args))
+    found = indicators.read(args.indicators, [str(y.name)], about)
+    return indicators.until_end(y, about).to_frame(), found
 
 
 def _options(args: Namespace) -> dict[str, Any]:
@@ -102,7 +126,8 @@ def _with_doubts(table: pd.DataFrame, result: Any) -> pd.DataFrame:
     from pymc_cycle.analysis.sampling_checks import UNCONVERGED
     from pymc_cycle.report.doubts import plain
 
-    cautions = {task.data.name: plain(task.spec.cautions(), 1) for task in result._whole}
+    ours = (task for task in result._whole if task.model == MODEL)
+    cautions = {task.data.name: plain(task.spec.cautions(), 1) for task in ours}
     pooled = [f"{name}: {text}" for name, texts in cautions.items() for text in texts]
     fits = result.fits.set_index(["series", "model", "origin"])["converged"].to_dict()
 
@@ -128,6 +153,17 @@ def _plot(result: Any, series: str, path: Path) -> None:
         figure.savefig(temporary, dpi=150)
 
 
+def _nowcast_scores(result: Any) -> list[str]:
+    from pymc_cycle.evaluation.nowcasts import lag_words
+
+    if not result.lags or (scores := result.nowcast_scores()).empty:
+        return []
+    units = ", in points of growth" * bool(result.nowcasts["growth"].all())
+    note = f"{lag_words(result.lags)} Set that with --lag. The data are as now revised."
+    table = scores.round(3).rename_axis(None).to_string()
+    return [f"Nowcasts of the first unpublished date{units}:\n{table}", note, "All horizons:"]
+
+
 def _scores(scores: pd.DataFrame) -> str:
     if scores.empty:
         return "No forecast can be scored: no date has an outcome and a forecast by every model."
@@ -138,7 +174,7 @@ def _scores(scores: pd.DataFrame) -> str:
 
 
 def _verdict(fits: pd.DataFrame, failures: pd.DataFrame) -> Exit:
-    converged = fits["converged"][fits["model"] == MODEL]
+    converged = fits["converged"][fits["model"].isin([MODEL, ALONE])]
     if not converged.all():
         console.tell(
             f"Warning: {(~converged).sum()} of {len(converged)} fits did not converge. They are "

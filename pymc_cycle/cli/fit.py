@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 import pymc_cycle as pc
-from pymc_cycle.cli import console, source
+from pymc_cycle.cli import console, indicators, source
 from pymc_cycle.cli.arguments import TREND_CYCLE
 from pymc_cycle.cli.console import Exit
 from pymc_cycle.cli.folder import output_folder
@@ -22,14 +22,19 @@ if TYPE_CHECKING:
 def run(args: Namespace) -> Exit:
     named_kind(args)  # flags that clash need not wait for the file
     y, about = source.read(args.file, source.given_reader(args))
+    found = indicators.read(args.indicators or [], [str(y.name)], about)
+    y = indicators.until_end(y, about) if found else y
     choice = choose(args, prepare(y, args.exclude))
     console.tell_choices(choice.reasons)
-    about = replace(source.labelled(about, args), choices=choice.reasons)
+    about = replace(source.labelled(indicators.noted(about, found), args), choices=choice.reasons)
+    if found:
+        choice.options["indicators"] = indicators.given(found)
 
     # PyMC takes seconds to import, which a mistake in the file's options need not wait for.
     from pymc_cycle.cli import publishing
 
-    with output_folder(args.out, publishing.FIT_FILES, args.overwrite, Path(args.file)):
+    inputs = Path(args.file), *indicators.files(found)
+    with output_folder(args.out, publishing.FIT_FILES, args.overwrite, *inputs):
         fit, selection = _sample(y, choice, args)
         with console.stage("Writing the fit, the tables, the figures and the report"):
             folder = publishing.save(fit, about, args.out, publishing.FIT_FILES, args.overwrite)
@@ -48,6 +53,7 @@ def _sample(
     model: Any
     if choice.kind == TREND_CYCLE:
         model = pc.TrendCycleModel(y, **options)
+        _tell_of_indicators(model.spec, args)
     elif names_cycles(args):
         model = pc.CycleModel(y, **options)
     else:
@@ -65,3 +71,16 @@ def _sample(
     description = f"Sampling four chains with the {args.sampler} sampler"
     with console.stage(description, heartbeat=args.sampler != "tempered"):
         return model._sample(args.sampler, draws=args.draws, **work), selection
+
+
+def _tell_of_indicators(spec: Any, args: Namespace) -> None:
+    if not args.indicators:
+        return
+    lines = [x.describe() for x in spec.indicators]
+    lead = "The indicators; log=, trend= or seasonal= after --indicator overrules a choice:"
+    console.tell("\n  ".join([lead, *lines]))
+    if args.growth and not all("growth" in x.reader for x in args.indicators):
+        console.tell(
+            "Warning: --growth applies to the headline alone, and a growth rate turns before the "
+            "levels of its indicators do. Drop it: the nowcast of a level is given as growth."
+        )

@@ -37,6 +37,8 @@ def named_kind(args: Namespace) -> str | None:
     papers += ["--gain-limit"] * ("gain_limit" in args)
     papers += ["--sampler paper"] * (getattr(args, "sampler", None) == "paper")
     others = _given(args, _TREND_CYCLE_OPTIONS)
+    indicators = bool(getattr(args, "indicators", None))
+    others += ["--indicator"] * indicators
     if args.in_logs and args.growth:
         raise InputError("--growth takes levels, and --in-logs says that these are none. Drop it.")
     if args.model == TREND_CYCLE and papers:
@@ -52,8 +54,8 @@ def named_kind(args: Namespace) -> str | None:
             f"{others[0]} belongs to the trend-cycle model, and {papers[0]} to the paper's. Drop "
             "one of them."
         )
-    if args.model:
-        return str(args.model)
+    if args.model or indicators:
+        return str(args.model or TREND_CYCLE)
     implied = papers + _given(args, ("cycles", "periods", "growth"))
     implied += ["backtest"] * (args.command == "backtest")
     if implied and others:

@@ -56,20 +56,24 @@ def read(file: str, reader: dict[str, Any]) -> tuple[pd.Series, About]:
 
 
 def read_other(
-    select: str | list[str] | None, about: About, file: str | None = None
+    select: str | list[str] | None, about: About, file: str | None = None, **options: Any
 ) -> tuple[pd.Series, About]:
     """One more series on its own dates, and ``about`` with the reader's doubts about it.
 
     It follows `read`, and by default the series is in the same file.
     """
-    first = next(iter(_opened.values()))
-    source = first if file in (None, about.file) else _open(str(file))
-    reader = {
-        name: x for name, x in about.reader.items() if source is first and name in _OF_THE_FILE
-    }
-    y, doubts = _read(source, reader | {"select": select})
+    source, reader = other_file(file, about)
+    y, doubts = _read(source, reader | options | {"select": select})
     _tell(y)
     return y, replace(about, doubts=about.doubts | doubts)
+
+
+def other_file(file: str | None, about: About) -> tuple[File, dict[str, Any]]:
+    """Opened once, and if it is the first file, with the arguments that hold for all of it."""
+    first = next(iter(_opened.values()))
+    source = first if file in (None, about.file) else _open(str(file))
+    kept = _OF_THE_FILE if source is first else ()
+    return source, {name: x for name, x in about.reader.items() if name in kept}
 
 
 def read_many(

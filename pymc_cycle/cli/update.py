@@ -3,47 +3,100 @@
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from pymc_cycle.cli import console, publishing, source
+from pymc_cycle.advice import Option
+from pymc_cycle.cli import console, indicators, publishing, source
 from pymc_cycle.cli.console import Exit
 from pymc_cycle.cli.folder import output_folder
 from pymc_cycle.errors import InputError
 from pymc_cycle.fit.loading import load
 from pymc_cycle.fit.results import CycleFit
 from pymc_cycle.report.about import About, split_growth
+from pymc_cycle.report.news import kept_news
+from pymc_cycle.report.numbers import GROWTH, value_scale
 from pymc_cycle.report.tables import CHANGES, changes_table, write_csv
 
 
 def run(args: Namespace) -> Exit:
+    work = _work(args)
     saved = publishing.fit_file(args.fit)
     earlier = load(saved)
-    before = About.of(earlier)
+    before, spec = About.of(earlier), earlier.model.spec
     y, about = _read(args, earlier, before)
+    found = indicators.read_again(args.indicators or [], list(spec.observed)[1:], before, about)
+    y = indicators.until_end(y, about) if found else y
+    for x in found:
+        _check_not_older(x, spec.observed[x.name])
+    about = indicators.noted(about, found)
     about = replace(about, title=before.title, units=before.units, choices=before.choices)
-    work = {"cores": args.cores, "max_sweeps": args.max_sweeps}
-    work |= {"draws": args.draws, "random_seed": args.seed}
-    work = {name: value for name, value in work.items() if value is not None}
-    work["progressbar"] = console.shows_progress(earlier.run.sampler)
-
-    with output_folder(args.out, publishing.FIT_FILES, args.overwrite, Path(args.file), saved):
+    if args.refit:
+        work["progressbar"] = console.shows_progress(earlier.run.sampler)
         description = "Sampling four chains, with the model and priors of the earlier fit"
+    else:
+        estimated_to = before.estimated_to or str(spec.data.index[-1])
+        about = replace(about, fitted=before.fitted, estimated_to=estimated_to)
+        description = "Taking the earlier fit's parameters to the new data"
+
+    inputs = Path(args.file), saved, *indicators.files(found)
+    with output_folder(args.out, publishing.FIT_FILES, args.overwrite, *inputs):
         with console.stage(description, heartbeat=earlier.run.sampler != "tempered"):
-            fit = earlier.update(y, exclude=args.exclude, breaks=args.breaks, **work)
+            data = {"exclude": args.exclude, "breaks": args.breaks}
+            data["indicators"] = indicators.given(found) or None
+            fit = earlier.update(y, **data, refit=args.refit, **work)
         with console.stage("Writing the fit, the tables, the figures and the report"):
             about = source.labelled(about, args)
             folder = publishing.save(fit, about, args.out, publishing.FIT_FILES, args.overwrite)
             changes = fit.changes(earlier)
-            # The brief gives the later fit's doubts in its own words.
-            moved = [x for x in changes.sentences if not x.startswith("Doubts about the later")]
-            about = replace(about, moved=moved)
+            # The brief gives the later fit's doubts, and the news, in its own words.
+            own = "Doubts about the later", "The nowcast of"
+            moved = [x for x in changes.sentences if not x.startswith(own)]
+            if found and changes.new.count():
+                moved[:0] = _outcome(earlier, fit)
+            if about.estimated_to:
+                moved.append(f"The parameters are still those from data to {about.estimated_to}.")
+            about = replace(about, moved=moved, news=kept_news(changes) if found else {})
             publishing.save(fit, about, folder, publishing.FIT_FILES, overwrite=True)
             contents = publishing.analyse(fit, about, folder, args.horizon)
             both = fit.diagnose(), earlier.diagnose()
             write_csv(changes_table(changes, *both, contents.spec.cycles), folder / CHANGES)
             publishing.write_report(contents, folder)
     return publishing.conclude(contents, folder / publishing.PAGE)
+
+
+def _work(args: Namespace) -> dict[str, Any]:
+    """The arguments of the sampler that the flags give."""
+    flags = {"max_sweeps": args.max_sweeps, "draws": args.draws, "seed": args.seed}
+    work = {name: value for name, value in flags.items() if value is not None}
+    if work and not args.refit:
+        flag = Option(next(iter(work))).command
+        raise InputError(f"--no-refit samples nothing, so it has no use for {flag}. Drop one.")
+    if "seed" in work:
+        work["random_seed"] = work.pop("seed")
+    return work | ({"cores": args.cores} if args.cores else {})
+
+
+def _outcome(earlier: CycleFit, later: CycleFit) -> list[str]:
+    """How the earlier nowcast did."""
+    then = earlier.nowcast()
+    date, history = then.series.index[0], later.nowcast(growth=then.growth)._history
+    if pd.isna(actual := history.get(date)):
+        return []
+    scale = GROWTH if then.growth else value_scale(later.model.spec, "")
+    subject = f"Growth in {date}" if then.growth else f"The value for {date}"
+    median = then.series["median"].iloc[0]
+    return [f"{subject} came out at {scale(actual)}, against a nowcast of {scale(median)}."]
+
+
+def _check_not_older(found: indicators.Found, old: pd.Series) -> None:
+    last, before = found.series.index[-1], old.index[-1]
+    if last.asfreq("M", "end") < before.asfreq("M", "start"):
+        raise InputError(
+            f"Indicator {found.name!r} now ends at {last}, before the fit's {before}. Give the "
+            "newer file after --indicator, or use pymc-cycle fit."
+        )
 
 
 def _read(args: Namespace, earlier: CycleFit, before: About) -> tuple[pd.Series, About]:

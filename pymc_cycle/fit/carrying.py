@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.compat import dataset, inference_data
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.contract import Specification
@@ -18,9 +19,8 @@ def carried_over(idata: Any, old: Specification, new: Specification, options: di
             f"refit=False samples nothing, so it has no use for {unused}. Leave it out."
         )
     if cause := _obstacle(old, new):
-        raise InputError(
-            f"{cause}, so the fit's parameters do not carry over. Leave out refit=False."
-        )
+        text = f"{cause}, so the fit's parameters do not carry over. Leave out "
+        raise InputError(Phrase(text, Option("refit", False), "."))
     groups = {name: dataset(idata, name) for name in ("posterior", "sample_stats")}
     groups["observed_data"] = xr.Dataset({pointwise.SERIES: pointwise.observed_series(new)})
     return inference_data(groups)

@@ -20,6 +20,10 @@ class About:
     fitted: str = ""  # the date
     choices: list[str] = field(default_factory=list)  # what was decided for the user, and why
     moved: list[str] = field(default_factory=list)  # since the fit that this one updates
+    # Each one's name, and its label, file (empty for the headline's), select and reader.
+    indicators: list[dict[str, Any]] = field(default_factory=list)
+    news: dict[str, Any] = field(default_factory=dict)  # what moved the nowcast in that update
+    estimated_to: str = ""  # the last date behind the parameters, if they were carried over
 
     @classmethod
     def of(cls, fit: Any) -> Self:

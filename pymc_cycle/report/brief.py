@@ -25,9 +25,13 @@ class Headline:
     alarm: str
     statement: str
     caution: str
+    nowcast: str = ""
+    news: str = ""  # what moved it
 
     def __str__(self) -> str:
-        return " ".join(filter(None, [self.alarm, self.statement, self.caution]))
+        return " ".join(
+            filter(None, [self.alarm, self.nowcast, self.news, self.statement, self.caution])
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,7 +99,11 @@ def headline(contents: Contents, cycles: list[CycleReading]) -> Headline:
         statement += f" A recession is likelier than not, at {percent(chance)}."
     alarm = "Do not rely on these figures: the computation did not converge."
     return Headline(
-        alarm="" if contents.diagnosis.converged else alarm, statement=statement, caution=caution
+        alarm="" if contents.diagnosis.converged else alarm,
+        statement=statement,
+        caution=caution,
+        nowcast=contents.nowcast.statement() if contents.nowcast else "",
+        news=contents.nowcast.causes() if contents.nowcast else "",
     )
 
 
@@ -130,6 +138,15 @@ def facts(contents: Contents, cycles: list[CycleReading]) -> list[Fact]:
     found = [_latest(contents)]
     if contents.slip:
         return [replace(found[0], reliable=False)]
+    if ahead := contents.nowcast:
+        first = Fact(
+            label=f"Nowcast, {ahead.rows.index[0]}",
+            value=ahead.scale(ahead.rows["median"].iloc[0]),
+            units=ahead.scale.units,
+            detail=ahead.detail(),
+            reliable=ahead.helps,
+        )
+        found.insert(0, first)
     if cycles:
         whole, now, scale = cycles[-1], contents.components[TOTAL].iloc[-1], contents.gap
         shown = whole.reliable or contents.spec.has_trend
@@ -178,7 +195,8 @@ def _recession(contents: Contents, chances: pd.Series) -> Fact:
         span = "a year" if data.calendar else f"{data.year} observations"
         detail = f"{percent(ahead.recession_by.iloc[data.year - 1])} at a later date within {span}"
     value = percent(chances.iloc[-1])
-    return Fact(label="Probability of recession", value=value, units="now", detail=detail)
+    when = f"in {data.index[-1]}" if contents.spec.begun else "now"
+    return Fact(label="Probability of recession", value=value, units=when, detail=detail)
 
 
 def outlook(contents: Contents) -> Outlook | None:

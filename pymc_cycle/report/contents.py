@@ -18,6 +18,7 @@ from pymc_cycle.models.contract import Specification
 from pymc_cycle.models.findings import Diagnosis, Finding
 from pymc_cycle.models.paths import BREAKS, TREND
 from pymc_cycle.report.about import About
+from pymc_cycle.report.nowcast import Nowcast
 from pymc_cycle.report.numbers import Scale, gap_scale, value_scale
 from pymc_cycle.report.phases import PhaseWords, phase_words
 
@@ -99,6 +100,17 @@ class Contents:
             return None
         return self.spec.to_data(
             bands(parts[TREND] + parts.get(BREAKS, 0), self.components.index, 0.95)
+        )
+
+    @cached_property
+    def nowcast(self) -> Nowcast | None:
+        """For a fit with indicators."""
+        if len(self.spec.observed) == 1 or self.forecast is None or self.slip:
+            return None
+        growth = next(iter(self.growth), None) if self.grows else None
+        ahead = self.fit.nowcast(growth=growth)
+        return Nowcast(
+            fit=self.fit, about=self.about, ahead=ahead, value=self.value, direction=self.direction
         )
 
     @cached_property

@@ -43,6 +43,8 @@ def figures(contents: Contents, cycles: list[CycleReading]) -> dict[str, Figure]
             "phases": Figure("Stacked probabilities of the four phases over time", phases),
             "clock": Figure("Each cycle's value against its change", clocks, square=True),
         }
+    if contents.nowcast:
+        found["nowcast"] = contents.nowcast.figure()
     if contents.forecast is not None:
         chart = _ahead(contents, contents.forecast, _short(contents.about.units))
         found["forecast"] = Figure("Fan chart of the forecast", [chart])

@@ -18,7 +18,7 @@ FIGURES = tuple(
     f"{name}.png"
     for name in (
         *("gap", "components", "clock", "phases", "turning_points"),
-        *("forecast", "growth", "residuals"),
+        *("forecast", "growth", "residuals", "nowcast"),
     )
 )
 # The rest of the paper's figures. Each is drawn by the fit's method plot_<name>.

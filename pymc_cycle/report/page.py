@@ -30,7 +30,7 @@ def write_page(contents: Contents, reading: Reading, path: Path) -> None:
         path,
         **{
             name: getattr(contents, name)
-            for name in ("spec", "titles", "value", "gap", "words", "direction")
+            for name in ("spec", "titles", "value", "gap", "words", "direction", "nowcast")
         }
         | {item.name: getattr(contents, item.name) for item in fields(contents)},
         reading=reading,
@@ -71,6 +71,10 @@ def _with_minus_signs(text: str) -> str:
     return re.sub(r"(?<![\w%)])-(?=\d)", "−", text)
 
 
+def _origin(indicator: dict[str, Any]) -> str:
+    return f"{indicator['name']} from {Path(indicator['file']).name or 'the same file'}"
+
+
 def _source(contents: Contents, today: str) -> dict[str, str]:
     """All that is needed to trace the report, by heading."""
     about, spec, data, run = contents.about, contents.spec, contents.spec.data, contents.fit.run
@@ -82,6 +86,8 @@ def _source(contents: Contents, today: str) -> dict[str, str]:
         "File": Path(about.file).name or "not recorded",
         "Series": data.name,
         "Read with": " ".join(flags),
+        "Indicators": "; ".join(map(_origin, about.indicators)),
+        "Parameters": about.estimated_to and f"carried over from data to {about.estimated_to}",
         "Sample": f"{data.index[0]} to {data.index[-1]}",
         "Excluded dates": ", ".join(date_spans(data.index, excluded)) if excluded else "none",
         "Said of it": "; ".join(spec.qualifiers()),

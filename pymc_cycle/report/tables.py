@@ -11,6 +11,7 @@ from pymc_cycle.analysis.bands import Label
 from pymc_cycle.analysis.changes import Changes
 from pymc_cycle.atomic import replacing
 from pymc_cycle.models.findings import Diagnosis
+from pymc_cycle.report import nowcast
 from pymc_cycle.report.contents import Contents
 from pymc_cycle.report.doubts import qualifying
 
@@ -19,6 +20,7 @@ TABLES = (
     *("data.csv", "summary.csv", "components.csv", "diagnostics.csv", "forecast.csv"),
     *("phases.csv", "turning_points.csv", "next_turn.csv"),
     *("growth.csv", "recession_probabilities.csv", "recessions.csv"),
+    *nowcast.TABLES,
 )
 SELECTION, CHANGES = "selection.csv", "changes.csv"
 _AFTER_DOUBT = ("under_way_at_start",)
@@ -96,6 +98,8 @@ def _results(contents: Contents) -> dict[str, pd.DataFrame]:
         chances["forecast"] = chances.index > contents.recession.index[-1]
         tables["recession_probabilities.csv"] = _dated(chances)
         tables["recessions.csv"] = contents.recessions
+    if contents.nowcast:
+        tables |= contents.nowcast.tables()
     if contents.selection is not None:
         tables[SELECTION] = contents.selection.table
     return tables

@@ -106,7 +106,8 @@ def test_the_figures_are_written_under_any_title(run):
     About(title=f"{HOSTILE} 国内総生産", units=HOSTILE).keep_with(fit)
     fit.save("level.nc")
     assert "Warning: Glyph" not in run("report level.nc").err
-    assert all(Path(name).read_bytes().startswith(b"\x89PNG") for name in FIGURES)
+    drawn = set(FIGURES) - {"nowcast.png"}
+    assert all(Path(name).read_bytes().startswith(b"\x89PNG") for name in drawn)
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,7 @@ def test_each_table_of_results_ends_with_its_doubts():
 
 def test_a_level_has_tables_of_growth_and_recessions():
     tables = fit_tables(gather(level_fit()))
-    assert set(tables) == set(TABLES)
+    assert set(tables) == {name for name in TABLES if not name.startswith("nowcast")}
     growth = tables["growth.csv"].set_index(["growth", "date"])["median"]
     assert list(growth["annual"].index) == ["2017", "2018"]
     first = tables["forecast.csv"]["median"][0] / level_fit().model.spec.data.series.iloc[-1]
