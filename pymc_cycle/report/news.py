@@ -99,4 +99,4 @@ def _cause(series: str, kind: str, dates: list[str]) -> str:
         return "new parameters"
     if kind == REVISION:
         return f"revisions to {series}"
-    return f"{series} for {dates[0]}" if len(dates) == 1 else series
+    return f"{series} ({dates[0]})" if len(dates) == 1 else series

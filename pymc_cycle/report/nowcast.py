@@ -10,7 +10,7 @@ import pandas as pd
 
 from pymc_cycle.advice import percent
 from pymc_cycle.analysis.components import TOTAL
-from pymc_cycle.analysis.news import usual_growth
+from pymc_cycle.analysis.news import PARAMETERS, REVISION, usual_growth
 from pymc_cycle.fit.forecast import Forecast
 from pymc_cycle.fit.results import CycleFit
 from pymc_cycle.models.contract import Specification
@@ -150,25 +150,37 @@ class Nowcast:
         return f"{text}."
 
     def news_rows(self, gap: Scale) -> list[dict[str, Any]]:
-        """For the page: largest first, with each value in the decimals that its series needs."""
+        """For the page: largest first, and those that round to nothing as one."""
         assert self.moves is not None
         effects = self.moves.effects.sort_values("nowcast", key=np.abs, ascending=False)
-        widest = max(effects["nowcast"].abs().max(), 10.0**-self.change.decimals)
-        return [
+        widest, fine = max(effects["nowcast"].abs().max(), 1e-300), self.fine(gap)
+        nothing = (effects["nowcast"].map(self.change) == self.change(0)) & (
+            effects["gap"].map(fine) == fine(0)
+        )
+        nothing &= nothing.sum() > 1
+        rows = [
             row
+            | {"label": _label(row)}
             | {name: self.number(row["series"], row[name]) for name in ("expected", "actual")}
-            | {"nowcast": self.change(row["nowcast"]), "gap": self.fine(gap)(row["gap"])}
-            | {"bar": row["nowcast"] / widest}
-            for row in effects.to_dict("records")
+            for row in effects[~nothing].to_dict("records")
         ]
+        if nothing.any():
+            rest = {"label": f"{nothing.sum()} small changes", "expected": "", "actual": ""}
+            rows.append(rest | effects.loc[nothing, ["nowcast", "gap"]].sum().to_dict())
+        return [row | {"bar": np.clip(row["nowcast"] / widest, -1, 1)} for row in rows]
 
     @staticmethod
     def fine(gap: Scale) -> Scale:
         return replace(gap, decimals=gap.decimals + 1, symbol="")
 
     def number(self, series: str, value: float) -> str:
-        known = self.spec.observed.get(series, pd.Series(dtype=float))
-        return Scale.to_show(known.diff().abs().mean())(value)
+        """With the decimals that the series is published in, or else as many as its moves need."""
+        if pd.isna(value):
+            return ""
+        known = self.spec.observed[series].dropna().iloc[-12:]
+        needed = Scale.to_show(known.diff().abs().mean()).decimals
+        own = (d for d in range(needed + 2) if np.allclose(known.round(d), known, 1e-12, 0))
+        return Scale(decimals=next(own, needed))(value)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         values = [
@@ -215,3 +227,9 @@ class Nowcast:
         chart.band(Ink(MODEL, 0.2), x, table["gap_lower"], table["gap_upper"], "95% interval")
         chart.line(Ink(MODEL, width=1.8), x, table["gap_median"], "Median")
         return chart
+
+
+def _label(row: dict[str, Any]) -> str:
+    if row["kind"] == PARAMETERS:
+        return "New parameters"
+    return f"{row['series']}, {row['date']}{', revised' * (row['kind'] == REVISION)}"
