@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from pymc_cycle.advice import percent
-from pymc_cycle.analysis import clock, forecasts
+from pymc_cycle.analysis import clock, forecasts, recessions
 from pymc_cycle.analysis.components import TOTAL
 from pymc_cycle.analysis.news import News, news, news_words
 from pymc_cycle.analysis.posterior import PREDICTIONS, Posterior
-from pymc_cycle.analysis.units import GROWTH
 from pymc_cycle.display import notebook_html
 from pymc_cycle.errors import InputError
 
@@ -40,6 +39,9 @@ class Changes:
         trending level they are of growth. Empty with regressors.
     growth : str or None
         The kind of growth in ``forecast``.
+    recession : pandas.DataFrame
+        The probability of recession, from the earlier fit's last date to the later's. Empty unless
+        the series trends and is known to rise in good times or in bad.
     sentences : list of str
         The same in words.
     """
@@ -50,6 +52,7 @@ class Changes:
     phase: pd.DataFrame
     forecast: pd.DataFrame
     growth: str | None
+    recession: pd.DataFrame
     sentences: list[str]
     _fits: tuple[Posterior, Posterior]
 
@@ -108,14 +111,25 @@ def changes(later: Posterior, earlier: Posterior, doubts: list[str]) -> Changes:
     if spec.cycles and earlier.spec.cycles:
         gap, phase = _compared(_gap(earlier), _gap(later)), _phases(later, earlier)
         sentences += [_gap_words(gap, then.index[-1], spec.logged), _phase_words(phase)]
-    growth = None
+    recession, growth = _compared(new[:0], new[:0]), None
+    if all(x.spec.has_recessions and x.spec.direction for x in (earlier, later)):
+        chances = (recessions.probabilities(x, 0, x.rng(PREDICTIONS)) for x in (earlier, later))
+        recession = _compared(*chances).loc[then.index[-1] :]
+        sentences.append(_recession_words(recession))
     if spec.has_trend and spec.has_growth and earlier.spec.has_growth:
         growth = "yoy" if now.calendar else "period"
     if not spec.given_regressors.shape[1] + earlier.spec.given_regressors.shape[1]:
         h = min(max(2 * now.year, 4, len(new) + 1), 10 * now.year)
         before, after = (_outlook(fit, h, growth) for fit in (earlier, later))
         forecast = _compared(before, after).loc[then.index[-1] + 1 :].dropna()
-        sentences.append(_forecast_words(forecast, now.index[-1], now.year, growth))
+        # The sentence follows a row of the brief's table: a whole year's growth, if it has one.
+        if growth and now.per_year > 1 and then.n >= 3 * now.per_year:
+            years = _compared(*(_outlook(fit, h, "annual") for fit in (earlier, later)))
+            ahead = years[years.index.end_time > now.index[-1].end_time].dropna()
+            sentences.append(_forecast_words(ahead[:1], "annual"))
+        else:
+            ahead = forecast[forecast.index > now.index[-1]]
+            sentences.append(_forecast_words(ahead[: 1 if growth else now.year], growth))
     found = Changes(
         _fits=(later, earlier),
         new=new,
@@ -124,6 +138,7 @@ def changes(later: Posterior, earlier: Posterior, doubts: list[str]) -> Changes:
         phase=phase,
         forecast=forecast,
         growth=growth,
+        recession=recession,
         sentences=[sentence for sentence in (*sentences, *doubts) if sentence],
     )
     if len(spec.observed) > 1:
@@ -197,12 +212,21 @@ def _phase_words(phase: pd.DataFrame) -> str:
     return text + ("." if now == then else f"; at {now} it is {words['now']}.")
 
 
-def _forecast_words(forecast: pd.DataFrame, last: object, year: int, growth: str | None) -> str:
-    ahead = forecast[forecast.index > last][:year]
+def _recession_words(chances: pd.DataFrame) -> str:
+    then, now = chances.iloc[0], chances.iloc[-1]
+    text = (
+        f"The probability of recession at {then.name} was {percent(then['before'])} and now "
+        f"reads {percent(then['after'])}"
+    )
+    return text + ("." if len(chances) == 1 else f"; at {now.name} it is {percent(now['after'])}.")
+
+
+def _forecast_words(ahead: pd.DataFrame, growth: str | None) -> str:
     if ahead.empty:
         return ""
-    row, form = ahead.iloc[-1], "{:.1f}" if growth else "{:.4g}"
-    what = f" ({GROWTH[growth]})" if growth else ""
+    row, form = ahead.iloc[-1], "{:+.1f}%" if growth else "{:.4g}"
+    base = {"annual": "whole year", "yoy": "on a year earlier", "period": "on the date before"}
+    what = f"of growth for {row.name}, {base[growth]}," if growth else f"for {row.name}"
     before, after = form.format(row["before"]), form.format(row["after"])
     moved = f"stays at {after}" if before == after else f"moved from {before} to {after}"
-    return f"The forecast for {row.name}{what} {moved}."
+    return f"The forecast {what} {moved}."

@@ -23,7 +23,11 @@ TABLES = (
     *nowcast.TABLES,
 )
 SELECTION, CHANGES = "selection.csv", "changes.csv"
-_AFTER_DOUBT = ("under_way_at_start",)
+_IN_UNITS = "trend_in_units_"
+_AFTER_DOUBT = (
+    "under_way_at_start",
+    *(_IN_UNITS + x for x in ("mean", "median", "lower", "upper")),
+)
 
 # Some spreadsheets also start a cell after a semicolon, a tab or a line break.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=\s*[=+\-@])")
@@ -59,6 +63,7 @@ def changes_table(
         "new": changes.new.to_frame("after"),
         "gap": changes.gap,
         f"forecast_{changes.growth}" if changes.growth else "forecast": changes.forecast,
+        "recession": changes.recession,
     }
     rows = [
         {"what": what, "date": date, **row}
@@ -77,7 +82,7 @@ def _results(contents: Contents) -> dict[str, pd.DataFrame]:
         "components.csv": _dated(contents.components),
     }
     if contents.trend is not None:
-        in_units = _dated(contents.trend.add_prefix("trend_in_units_"))
+        in_units = _dated(contents.trend.add_prefix(_IN_UNITS))
         tables["components.csv"] = tables["components.csv"].merge(in_units, on="date")
     if contents.forecast is not None:
         tables["forecast.csv"] = _dated(contents.forecast.series)

@@ -24,6 +24,11 @@ def test_an_update_keeps_the_priors_and_says_what_moved():
     assert (changes.forecast["change"][:4] < 0).all()
     assert changes.forecast["after"].iloc[0] == pytest.approx(100 * (y.iloc[74] / y.iloc[70] - 1))
     assert "3 new values, 2008Q3 to 2009Q1" in str(changes) and "+0.4% at 2007Q4" in str(changes)
+    chances = [fit.recession_probabilities().iloc[-1] for fit in (earlier, later)]
+    assert [changes.recession["before"].iloc[0], changes.recession["after"].iloc[-1]] == chances
+    assert "The probability of recession at 2008Q2 was" in str(changes)
+    old, new = (x.forecast(8, growth="annual").series["median"]["2009"] for x in (earlier, later))
+    assert f"for 2009, whole year, moved from {old:+.1f}% to {new:+.1f}%" in str(changes)
     with pytest.raises(pc.InputError, match=r"later\.changes\(earlier\)"):
         earlier.changes(later)
 

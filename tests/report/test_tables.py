@@ -8,6 +8,13 @@ from tests.analysis.fits import TWO
 from tests.report.fits import HOSTILE, level_fit, whole_fit
 
 
+def test_the_trend_is_also_in_the_units_of_the_data():
+    fit = level_fit()
+    table = fit_tables(gather(fit))["components.csv"]
+    np.testing.assert_allclose(100 * np.log(table["trend_in_units_median"]), table["trend_median"])
+    np.testing.assert_allclose(table["trend_in_units_median"], fit.model.spec.data.series, 0.05)
+
+
 def test_the_tables_read_back_as_the_fit_gives_them(tmp_path):
     fit = whole_fit(name=HOSTILE)
     tables = fit_tables(gather(fit, horizon=3))
