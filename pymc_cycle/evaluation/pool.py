@@ -68,7 +68,8 @@ def _end_with_parent() -> None:
 
 
 @contextmanager
-def _local_processes(count: int) -> Iterator[Executor]:
+def local_processes(count: int) -> Iterator[Executor]:
+    """A pool whose workers end at once if the block is interrupted."""
     context = _Context()
     most = 61 if sys.platform == "win32" else count
     with ProcessPoolExecutor(min(count, most), context, _prepare_worker) as pool:
@@ -105,7 +106,7 @@ def run_all(
     if not jobs:
         return
     own = executor is None
-    manager = _local_processes(min(processes, len(jobs))) if own else nullcontext(executor)
+    manager = local_processes(min(processes, len(jobs))) if own else nullcontext(executor)
     with manager as pool:
         assert pool is not None
         pending: dict[Future, Any] = {}

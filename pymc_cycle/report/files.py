@@ -44,9 +44,13 @@ def write_paper_figures(fit: CycleFit, folder: Path) -> None:
     import matplotlib.pyplot as plt
 
     for name in PAPER_FIGURES:
-        figure = np.ravel(getattr(fit, f"plot_{Path(name).stem}")())[0].figure
+        with plt.rc_context({"axes.titley": 1.0}):  # or each title measures its whole panel
+            figure = np.ravel(getattr(fit, f"plot_{Path(name).stem}")())[0].figure
         try:
+            # A figure that keeps its layout engine is drawn twice.
+            figure.get_layout_engine().execute(figure)
+            figure.set_layout_engine(None)
             with replacing(folder / name) as temporary:
-                figure.savefig(temporary, dpi=150)
+                figure.savefig(temporary, dpi=150, pil_kwargs={"compress_level": 2})
         finally:
             plt.close(figure)

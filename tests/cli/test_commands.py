@@ -97,14 +97,17 @@ def test_the_demo_runs_twice_and_loses_nothing(run, monkeypatch):
     assert all(written[name].startswith(b"\x89PNG") for name in PAPER_FIGURES)
     assert all(word in first.out for word in ("alpha_P", "r_hat", "Present phase", "seed 1"))
     findings = first.out.partition("What each finds")[2]
-    assert all(words in findings for words in ("its trend", "Cycle 2 lasts", "With a level added"))
+    assert all(
+        words in findings for words in ("Investment: ", "Cycle 2 lasts", "With a level added")
+    )
     assert len(pd.read_csv("pymc-cycle-demo/data.csv")) == 48
-    assert pc.load("pymc-cycle-demo/trend-cycle/fit.nc").model.spec.logged
+    assert pc.load("pymc-cycle-demo/trend-cycle/fit.nc").indicators()["sign"].tolist() == [-1, 1]
+    assert first.out.index("== The paper's model") < first.out.index("== The trend-cycle model")
 
     fit = pc.load("pymc-cycle-demo/fit.nc")
     monkeypatch.setattr("pymc_cycle.fit.model.Model._sample", lambda *args, **kwargs: fit)
     monkeypatch.setattr("pymc_cycle.report.files.PAPER_FIGURES", ())
-    run("demo")
+    run("demo --cores 1")
     assert files("pymc-cycle-demo") == written
     assert "report.html" in files("pymc-cycle-demo-2")
 
