@@ -166,9 +166,10 @@ def _overview(command: argparse.ArgumentParser) -> None:
         type=_own_flags,
         action="append",
         metavar="'SERIES: FLAGS'",
-        help="flags of the model, --title or --units for one series: 'DEU: --break 1991Q1'",
+        help="flags of the model, indicators or labels for one series: 'DEU: --break 1991Q1'",
     )
     _input(command, "series that match all these terms; repeat it to add others (default: all)")
+    _indicators(command, "as for fit; {} stands for each series' name: --indicator ip.csv {}")
     _model(command, "The default is the trend-cycle model.", "there are two cycles and a level.")
     _work(command)
 
@@ -181,6 +182,7 @@ def _own_flags(text: str) -> tuple[str, argparse.Namespace]:
         )
     own = _Parser(prog="pymc-cycle overview", allow_abbrev=False, add_help=False)
     _labels(own)
+    _indicators(own)
     _model(own, "", "")
     own.set_defaults(paper=None)
     return found[1].strip(), own.parse_args(shlex.split(found[2]))

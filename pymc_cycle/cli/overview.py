@@ -3,14 +3,16 @@
 import textwrap
 from argparse import Namespace
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pymc_cycle.advice import for_commands, percent
-from pymc_cycle.cli import console, source
+from pymc_cycle.advice import for_commands, message_of, percent
+from pymc_cycle.cli import console, indicators, source
 from pymc_cycle.cli.arguments import PAPER, TREND_CYCLE, reader_options
 from pymc_cycle.cli.console import Exit
 from pymc_cycle.cli.folder import output_folder
+from pymc_cycle.cli.indicator_flag import Wanted
 from pymc_cycle.cli.model import model_options, named_kind
 from pymc_cycle.errors import InputError
 from pymc_cycle.report.about import About
@@ -23,14 +25,23 @@ def run(args: Namespace) -> Exit:
     named_kind(args)  # flags that clash need not wait for the file
     series, abouts = source.read_many(args.file, args.select, reader_options(args))
     title = args.title or source.topic(args.file)
-    flags, own = _flags_by_series(args, abouts), {}
-    for name, given in flags.items():
-        own[name] = _options(given) | {"exclude": given.exclude}
-        abouts[name] = source.labelled(abouts[name], given)
-    # What all series share is in each one's own options already.
+    # Dates that are meant for all may miss a series, where its own may not.
     shared = {"exclude": args.exclude, "breaks": args.breaks}
-    for name in series:
-        own[name] = {k: x for k, x in own[name].items() if k not in shared or x != shared[k]}
+    own, unread, inputs = {}, {}, [Path(args.file)]
+    for name, flags in _flags_by_series(args, abouts).items():
+        options = _options(flags) | {"exclude": flags.exclude}
+        own[name] = {k: x for k, x in options.items() if k not in shared or x != shared[k]}
+        try:
+            wanted = [_filled(x, name) for x in flags.indicators or ()]
+            found = indicators.read(wanted, [name], abouts[name])
+        except InputError as error:
+            unread[name] = message_of(error)
+            continue
+        abouts[name] = source.labelled(indicators.noted(abouts[name], found), flags)
+        if found:
+            series[name] = indicators.until_end(series[name], abouts[name])
+            own[name]["indicators"] = indicators.given(found)
+            inputs += indicators.files(found)
 
     # Numba takes a while to import, which a mistake in the file's options need not wait for.
     from pymc_cycle.panel.page import PAGE, TABLES, write_overview
@@ -38,14 +49,14 @@ def run(args: Namespace) -> Exit:
     from pymc_cycle.panel.store import STATE
 
     ours = args.overwrite or (args.out / STATE).exists()
-    with output_folder(args.out, (PAGE, *TABLES), ours, Path(args.file)):
+    with output_folder(args.out, (PAGE, *TABLES), ours, *inputs):
         work = (
             "Fitting each series that is new or has changed. After Ctrl-C, the same command resumes"
         )
         with console.stage(work, heartbeat=False):
             how = {"random_seed": args.seed, "max_sweeps": args.max_sweeps, "cores": args.cores}
-            result = survey(series, shared, own, abouts=abouts, out=args.out, **how)
-        write_overview(result, title, next(iter(abouts.values())).file, args.out)
+            result = survey(series, shared, own, abouts=abouts, unread=unread, out=args.out, **how)
+        write_overview(result, args.out, title, next(iter(abouts.values())).file)
     kept = len(result.table) - len(result.fitted)
     console.tell(
         f"Fitted {len(result.fitted)} series" + f"; {kept} had not changed" * bool(kept) + "."
@@ -81,6 +92,12 @@ def _matching(term: str, abouts: Mapping[str, About]) -> list[str]:
             f"{', '.join(map(repr, names[:12]))}{', ...' * (len(names) > 12)}."
         )
     return found
+
+
+def _filled(wanted: Wanted, name: str) -> Wanted:
+    """With the series' name in the place of {}. A series' name never chooses a file."""
+    terms = tuple(term.replace("{}", name) for term in wanted.select)
+    return replace(wanted, select=terms, name=wanted.name.replace("{}", name))
 
 
 def _options(args: Namespace) -> dict[str, Any]:

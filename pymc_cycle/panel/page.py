@@ -25,7 +25,9 @@ TABLES = tuple(
 _LARGEST_MATRIX = 24
 
 
-def write_overview(result: Overview, title: str, file: str, folder: Path) -> None:
+def write_overview(
+    result: Overview, folder: Path, title: str, file: str = "", note: str = ""
+) -> None:
     for name, table in zip(TABLES, _tables(result), strict=True):
         write_csv(table, folder / name)
     digests, partners = result._digests, _partners(result.correlations)
@@ -42,6 +44,7 @@ def write_overview(result: Overview, title: str, file: str, folder: Path) -> Non
         "overview.html",
         folder / PAGE,
         title=title,
+        note=note,
         file=Path(file).name,
         today=datetime.date.today().isoformat(),
         seed=result.random_seed,

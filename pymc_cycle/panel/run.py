@@ -102,7 +102,7 @@ def overview(
         series, shared, own, out=out, random_seed=random_seed, max_sweeps=max_sweeps, **work
     )
     if out is not None:
-        write_overview(result, str(title), "", Store(out).folder)
+        write_overview(result, Store(out).folder, str(title))
     for name, error in result.failures.to_numpy()[:1]:
         count = f"{len(result.failures)} failed and the rest went on; see .failures. "
         warnings.warn(CycleWarning(Phrase(count, name, ": ", error)), stacklevel=2)
@@ -121,15 +121,18 @@ def survey(
     random_seed: RandomSeed,
     max_sweeps: int | None,
     abouts: Mapping[str, About] | None = None,
+    unread: Mapping[str, str] | None = None,
     **work: Any,
 ) -> Overview:
-    """`overview` without its page and its warnings."""
+    """`overview` without its page and its warnings. The ``unread`` have failed already."""
     if max_sweeps is not None:  # at least one sweep for each tuning step and each draw
         max_sweeps = whole_number("max_sweeps", max_sweeps, 2 * DEFAULT_DRAWS["tempered"])
     store = Store(out)
     recorded, finished = store.state()
     seed = resolve_seed(recorded if random_seed is None else random_seed)
-    jobs, failures = make_jobs(series, shared, own, abouts or {}, seed, max_sweeps)
+    ready = {name: y for name, y in series.items() if name not in (unread or {})}
+    jobs, failures = make_jobs(ready, shared, own, abouts or {}, seed, max_sweeps)
+    failures |= unread or {}
     digests, todo = {}, []
     for job in jobs:
         if (kept := store.load(job.name)) and kept.key == job.key:
