@@ -15,6 +15,7 @@ import pymc_cycle as pc
 from pymc_cycle.advice import Phrase, for_commands, message_of
 from pymc_cycle.cli import console
 from pymc_cycle.cli.arguments import reader_options
+from pymc_cycle.data.frequency import fill_gaps, periods_per_year
 from pymc_cycle.data.reading.files import File
 from pymc_cycle.data.reading.grid import quote
 from pymc_cycle.report.about import GROWTH_UNITS, About
@@ -53,6 +54,19 @@ def read(file: str, reader: dict[str, Any]) -> tuple[pd.Series, About]:
         y.name = f"{y.name}, {about.units}"
     _tell(y)
     return y, about
+
+
+def on_calendar(y: pd.Series, index: pd.Index) -> pd.Series:
+    """One or two values dated by a day or a month, too few to show a frequency, take the fit's."""
+    known = y.dropna()
+    if len(known) > 2 or not isinstance(index, pd.PeriodIndex):
+        return y
+    step = periods_per_year(y.index) // periods_per_year(index)
+    if step < 2 or (known.index[-1] - known.index[0]).n % step:
+        return y
+    y = fill_gaps(known.set_axis(known.index.asfreq(index.freq)))
+    console.tell(f"The dates show no frequency. As in the fit, the last is {y.index[-1]}.")
+    return y
 
 
 def read_other(

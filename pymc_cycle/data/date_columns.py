@@ -17,6 +17,7 @@ from pymc_cycle.data.zones import in_own_zone
 _YEAR = re.compile(r"^\D*\d{4}")
 _NUMBERS = re.compile(r"(?:fy ?)?([12]\d{3}) ?([-/.,]?) ?(\d*)", re.ASCII)
 _DAY_NUMBER = re.compile(r"(\d{3,5})(?:[.,]\d+)?", re.ASCII)
+_GROUPED = re.compile(r"([12])[.,\s](\d{3}[.,]\d{1,4})")  # 2014.01, formatted as an amount.
 _DAY_ZERO = datetime.date(1899, 12, 30)
 _STEPS = {"Y": (12,), "H": (6,), "Q": (3,), "M": (1, 3, 6, 12), "D": (1, 3, 6, 12), "W": (1,)}
 # The share of the cells that a reading must explain, and of its steps that must be regular.
@@ -26,6 +27,8 @@ _ENOUGH = 0.6
 def read_dates(cells: Sequence[str], heading: str = "") -> dict[int, Stamp]:
     """The date of each cell that has one, by position."""
     distinct = set(cells) - {""}
+    if grouped := {c: m[1] + m[2] for c in distinct if (m := _GROUPED.fullmatch(c))}:
+        return read_dates([grouped.get(cell, cell) for cell in cells], heading)
     known = {cell: stamp for cell in distinct if (stamp := parse_date(cell))}
     known |= _best_reading(distinct, known, heading)
     known = in_own_zone(known | _unformatted(distinct - known.keys(), known))

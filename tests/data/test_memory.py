@@ -162,3 +162,13 @@ def test_future_regressors():
         assert align(x, data, horizon=2).squeeze().tolist() == [1, 2]
     with pytest.raises(InputError, match="no finite value for 2014"):
         align(pd.Series([1, 2], [2015, 2016]), annual, horizon=2)
+
+
+def test_a_lazy_table_of_another_library():
+    duckdb = pytest.importorskip("duckdb")
+    query = "select make_date(2015 + k // 4, 1 + 3 * (k % 4), 1) d, sin(k) y from range(24) t(k)"
+    data = prepare(duckdb.sql(query))
+    assert data.index.equals(QUARTERS)
+    np.testing.assert_allclose(data.values, np.sin(np.arange(24)))
+    with pytest.raises(InputError, match="lazy table could not be computed"):
+        prepare(pl.LazyFrame({"y": X}).select("absent"))

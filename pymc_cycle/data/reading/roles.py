@@ -35,10 +35,11 @@ class Roles:
 def roles_of(block: Block, timeline: Timeline) -> Roles:
     grid, stamps = block.grid, list(timeline.stamps.values())
     rows = np.array(list(timeline.stamps))
-    # Period codes on the left of the dates are the same dates, written twice.
+    heading = {j: nearest_heading(grid, rows[0], j) for j in range(grid.width)}
+    # Period codes before the dates, or in a database's field, are those dates written twice.
     twice = [a.position for a in block.others if a.bare and a.agrees(block.axis)]
-    taken = {*timeline.columns, *(j for j in twice if j < block.axis.position)}
-    heading = {j: nearest_heading(grid, rows[0], j) for j in range(grid.width) if j not in taken}
+    twice = [j for j in twice if j < block.axis.position or heading[j].startswith(".")]
+    heading = {j: text for j, text in heading.items() if j not in (*timeline.columns, *twice)}
     numbers, words = (grid.has(kind, rows).sum(0).tolist() for kind in (NUMBER, WORD | DATE))
     numeric = [j for j in heading if numbers[j] >= max(words[j], 1)]
     values = [j for j in numeric if not _is_bookkeeping(grid, heading[j], j, rows)] or numeric
