@@ -84,7 +84,8 @@ def _stands_apart(right: Grid, left: Grid) -> bool:
 def _is_panel(part: Grid, table: Grid) -> bool:
     """Whether these are a few labelled lines beside a table, such as a legend or its means."""
     labelled = part.width > 1 and part.has(WORD, slice(1, None), 0).all()
-    return bool(labelled and 1 < part.height < table.height / 2)
+    dated = sum(bool(re.search(r"\d\d", label)) for label in part.column(0, slice(REACH)))
+    return bool(labelled and 2 * dated < part.height and 1 < part.height < table.height / 2)
 
 
 def _at_dates(grid: Grid, axes: list[Axis], best: Axis) -> list[Block]:
