@@ -6,6 +6,8 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
+from pymc_cycle.advice import Option, pieces
+
 HELP = (
     "a series that shares the cycle and gives a nowcast; repeat it for each. Its words are terms, "
     "as for --select, after a file if it is not FILE: --indicator INDPRO --indicator jobs.csv "
@@ -59,6 +61,20 @@ def is_remote(file: str) -> bool:
 def shown(file: str) -> str:
     """An address without what may hold a key or a password."""
     return re.sub(r"(?<=://)[^/?#]*@|[?#].*", "", file) if _ADDRESS.match(file) else file
+
+
+def in_words(text: str) -> str:
+    """A message of the reader, with its advice as the words of ``--indicator``."""
+    return "".join(x if isinstance(x, str) else _word(x) for x in pieces(text))
+
+
+def _word(option: Option) -> str:
+    if option.name == "select":
+        return "the words after --indicator"
+    if option.name not in READER:
+        return option.command
+    value = {...: "...", True: "yes", False: "no"}.get(option.value, option.value)
+    return f"{option.name.replace('_', '-')}={value} after --indicator"
 
 
 class Collect(argparse.Action):

@@ -14,9 +14,9 @@ from typing import Any
 import pandas as pd
 
 import pymc_cycle as pc
-from pymc_cycle.advice import Option, message_of, pieces
+from pymc_cycle.advice import message_of
 from pymc_cycle.cli import console, source
-from pymc_cycle.cli.indicator_flag import READER, Wanted, is_remote, shown
+from pymc_cycle.cli.indicator_flag import Wanted, in_words, is_remote, shown
 from pymc_cycle.data.spans import period_of
 from pymc_cycle.errors import InputError
 from pymc_cycle.report.about import About
@@ -134,17 +134,8 @@ def _about(wanted: Wanted) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        text = "".join(x if isinstance(x, str) else _word(x) for x in pieces(message_of(error)))
+        text = in_words(message_of(error))
         raise InputError(f"Indicator {str(wanted)!r}: {text}") from None
-
-
-def _word(option: Option) -> str:
-    if option.name == "select":
-        return "the words after --indicator"
-    if option.name not in READER:
-        return option.command
-    value = {...: "...", True: "yes", False: "no"}.get(option.value, option.value)
-    return f"{option.name.replace('_', '-')}={value} after --indicator"
 
 
 def _one(wanted: Wanted, about: About) -> Found:

@@ -4,6 +4,7 @@ import datetime
 import re
 import warnings
 from argparse import Namespace
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +16,7 @@ import pymc_cycle as pc
 from pymc_cycle.advice import Phrase, for_commands, message_of
 from pymc_cycle.cli import console
 from pymc_cycle.cli.arguments import reader_options
+from pymc_cycle.cli.indicator_flag import in_words
 from pymc_cycle.data.frequency import fill_gaps, periods_per_year
 from pymc_cycle.data.reading.files import File
 from pymc_cycle.data.reading.grid import quote
@@ -77,7 +79,7 @@ def read_other(
     It follows `read`, and by default the series is in the same file.
     """
     source, reader = other_file(file, about)
-    y, doubts = _read(source, reader | options | {"select": select})
+    y, doubts = _read(source, reader | options | {"select": select}, say=in_words)
     _tell(y)
     return y, replace(about, doubts=about.doubts | doubts)
 
@@ -136,18 +138,22 @@ def _open(file: str) -> File:
     return _opened.setdefault(file, File(file))
 
 
-def _read(file: File, reader: dict[str, Any], how: Any = None) -> tuple[Any, dict[str, str]]:
+def _read(
+    file: File, reader: dict[str, Any], how: Any = None, say: Callable[[str], str] = for_commands
+) -> tuple[Any, dict[str, str]]:
     """The series, and each thing that the reader doubts with its advice."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", pc.CycleWarning)
         y = (how or pc.read_series)(file, **reader)
     doubts = {}
     for warning in caught:
-        warnings.warn(warning.message, stacklevel=2)
-        if issubclass(warning.category, pc.CycleWarning):
-            text = message_of(warning.message)
-            found = str(text.parts[0] if isinstance(text, Phrase) else text)
-            doubts[found] = for_commands(text).removeprefix(found).strip()
+        if not issubclass(warning.category, pc.CycleWarning):
+            warnings.warn(warning.message, stacklevel=2)
+            continue
+        text = message_of(warning.message)
+        warnings.warn(say(text), pc.CycleWarning, stacklevel=2)
+        found = str(text.parts[0] if isinstance(text, Phrase) else text)
+        doubts[found] = say(text).removeprefix(found).strip()
     return y, doubts
 
 

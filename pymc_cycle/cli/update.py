@@ -116,6 +116,7 @@ def _read(args: Namespace, earlier: CycleFit, before: About) -> tuple[pd.Series,
             y, about = source.read(args.file, kept | given | {"select": [name]})
         except InputError:
             raise error from None
+    y = source.on_calendar(y, data.index)
     if y.index.dtype == data.index.dtype and y.index[-1] < data.index[-1]:
         raise InputError(
             f"The new series ends at {y.index[-1]}, before the fit's {data.index[-1]}. Give the "

@@ -1,4 +1,4 @@
-"""Reading time and the limits on files: python -m tests.benchmarks.reading [limits]
+"""Reading time and the limits on files: python -m tests.benchmarks.reading [workbook|limits]
 
 With the argument "limits", each large or deceptive file is read in a new process that may take
 700 MB more than it starts with. That part needs Linux.
@@ -17,8 +17,9 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pandas as pd
+from python_calamine import CalamineWorkbook
 
-from pymc_cycle.data.reading import read_series
+from pymc_cycle.data.reading import list_series, read_series
 from pymc_cycle.errors import InputError
 from tests.data import saving
 
@@ -59,6 +60,34 @@ def growth(path):
             f"{layout:8}{sizes[0]:10.1f}{sizes[1]:10.1f}{sizes[1] / sizes[0]:12.1f}"
             f"{times[1] / times[0]:12.1f}{times[1]:13.1f}"
         )
+
+
+def processor_time():
+    return time.process_time() + sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+
+def workbook(path):
+    """500 months of 300 series, a third of which start late, against loading the cells alone."""
+    values = 100 + np.random.default_rng(0).normal(size=(500, 300)).cumsum(0)
+    months = pd.date_range("1985-01-31", periods=500, freq="ME", name="date")
+    table = pd.DataFrame(values.round(1), months).add_prefix("S").astype(object)
+    table.iloc[:100, ::3] = "NA"
+    table.to_excel(path := path.with_suffix(".xlsx"))
+    tasks = {
+        "calamine": lambda: CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python(),
+        "list_series": lambda: list_series(path),
+        "read_series": lambda: read_series(path, "S7"),
+    }
+    times = {name: [] for name in tasks}
+    for _ in range(10):
+        for name, task in tasks.items():
+            start = processor_time()
+            task()
+            times[name].append(processor_time() - start)
+    print("task          first s  median s  ratio")
+    for name, (first, *later) in times.items():
+        ratio = np.median(later) / np.median(times["calamine"][1:])
+        print(f"{name:12}{first:9.2f}{np.median(later):10.3f}{ratio:7.1f}")
 
 
 def long_rows(count):
@@ -120,7 +149,9 @@ def main(task="growth", path=None):
     if task == "capped":
         return capped(path)
     with tempfile.TemporaryDirectory() as folder:
-        return {"growth": growth, "limits": limits}[task](Path(folder) / "download")
+        return {"growth": growth, "workbook": workbook, "limits": limits}[task](
+            Path(folder) / "download"
+        )
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import pymc_cycle as pc
+from pymc_cycle.cli import source
 from tests.data.test_addresses import server  # noqa: F401
 
 INPUTS = Path(__file__).parents[1] / "data" / "inputs"
@@ -50,3 +51,18 @@ def test_a_fit_from_an_address_keeps_its_doubts_and_never_fetches_again(run, ser
     server.answers["/fit.nc"] = Path("one/fit.nc").read_bytes()
     assert pc.load(f"{server.root}/fit.nc").model.spec.data.values[-1] == 0
     assert server.requests[1:] == ["/fit.nc"]
+
+
+def test_a_lone_date_takes_the_fits_frequency(run):
+    Path("new.csv").write_text("date,gdp\n2012-01-01,0.5\n")
+    y = source.read("new.csv", {})[0]
+    for freq in "MQY":
+        index = pd.period_range("2000", periods=12, freq=freq)
+        assert source.on_calendar(y, index).to_dict() == {pd.Period("2012-01", freq): 0.5}
+
+
+def test_advice_about_an_indicator_is_in_its_own_words():
+    about = source.read(str(INPUTS / "padded_quarters.csv"), {"select": "orders"})[1]
+    with pytest.warns(pc.CycleWarning, match="resample=quarterly after --indicator"):
+        doubts = source.read_other("output", about)[1].doubts
+    assert list(doubts) == ["'output' looks quarterly: each value repeats for 3 months."]

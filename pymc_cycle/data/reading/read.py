@@ -51,13 +51,16 @@ def read_series(
         within 60 seconds. Dates may run down or across, and a sheet may hold several tables.
     select : str or list of str, optional
         A column, code, label or sheet, or whole words of one. With several, all must match.
-        Needed when the file holds several series; the error then lists them.
+        The first of these that finds anything decides: the exact text; the text in any case and
+        without accents; a block's title or a legend's entry; "column=value"; whole words. Needed
+        when the file holds several series. "GDP #2" is the second of two called GDP.
     growth : {"yoy", "period"}, optional
         Turn levels into percentage changes on a year earlier, or on the previous period.
     start, end : date, optional
         The first and last date to keep, such as "2008" or "2019Q4". Growth is computed first.
     resample : {"monthly", "quarterly", "annual"}, optional
-        Average more frequent values. If the file also has this frequency, that is used.
+        Average more frequent values, leaving out any period that they cover only in part. If the
+        file also has this frequency, that is used. Without it, a series' finest is kept.
     dayfirst : bool, optional
         Whether 01/02/2020 is in February. Needed only if the dates leave it open.
     decimal : {".", ","}, optional
@@ -69,6 +72,8 @@ def read_series(
     column : str or int, optional
         For a layout that is not understood: the heading of the values, or the number of their
         column from 1. They are dated by counting from ``first_date``; ``select`` names the sheet.
+        There must be one cell for each period, with no totals. An empty one is a gap. If another
+        column shows years, the count is checked against them, and they may fall.
     first_date : date, optional
         The date of the oldest value. Without ``column``, it settles dates that the file leaves
         open, such as fiscal years.
@@ -84,6 +89,26 @@ def read_series(
     ------
     InputError
         If the file cannot be read, or can be read in more than one way.
+
+    Warns
+    -----
+    CycleWarning
+        For guessed dates, a number that is left out, and what looks like padding or a mark for
+        no value.
+
+    Notes
+    -----
+    A column of dates is read as a whole, in the way that gives the most regular calendar: 2015.1
+    is October after 2015.09, and a quarter before 2015.2. A decimal year or a full date stands for
+    the period that holds it. Day numbers count from 1900, and two-digit years end at most five
+    years from now. A fiscal year is labelled by the year in which it starts; where its months run
+    from April, January to March go to the next year, and its quarters are read as the calendar's.
+
+    1,234 and 1.234 are settled by the series' other numbers, then by the table's. Failing that, a
+    point is a decimal point, unless the file has semicolons or the series has numbers like 987.
+
+    In a long table, a column that changes over time parts two series only if its heading names a
+    country, a unit, a base or the like. A series is named by the fewest labels that tell it apart.
 
     Examples
     --------
@@ -135,7 +160,8 @@ def read_table(
         Which series to read; all that have values by default. Each item adds every series that
         it matches, and may itself be a list of terms that must all match.
     growth, start, end, resample, dayfirst, decimal, duplicates, encoding
-        As in :func:`read_series`.
+        As in :func:`read_series`. Among several frequencies, ``resample`` leaves the lower ones
+        as they are, and a series with no value from ``start`` to ``end`` is left out.
     column, first_date, frequency
         As in :func:`read_series`, for a table of one series.
 
