@@ -1,7 +1,8 @@
 """One tempered chain: its dispersed start, its sweeps and its adaptation."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import cycle, islice
 
 import numpy as np
 from scipy.special import erfinv
@@ -10,9 +11,10 @@ from pymc_cycle.advice import Phrase
 from pymc_cycle.compiled.lanes import WIDTH, lane_table, random_stream
 from pymc_cycle.errors import InputError
 from pymc_cycle.sampling import sweeps as rows
+from pymc_cycle.sampling.convergence import convergence_table
 from pymc_cycle.sampling.mixture import Components, make_mixture, workspace
 from pymc_cycle.sampling.peaks import Peaks
-from pymc_cycle.sampling.search import Head, scout
+from pymc_cycle.sampling.search import Head, other_half, scout
 from pymc_cycle.sampling.sweeps import Buffers, Draws, Ladder, Trail, Tuning, run_sweeps
 from pymc_cycle.sampling.target import ANGLE, PRIOR_SCORE, Target, draw_coordinates, scored
 
@@ -84,19 +86,31 @@ class TemperedChain:
         return self.trail.records[: self.sweeps_since_adapting // self.trail.marks[rows.SPACING]]
 
     def send_scouts(
-        self, count: int, head: Head, rng: np.random.Generator, report: Callable[[int], None]
+        self,
+        count: int,
+        head: Head,
+        rng: np.random.Generator,
+        report: Callable[[int], None],
+        elsewhere: Sequence[int] = (),
     ) -> None:
-        """Search for narrow modes, and propose jumps to them from the next adaptation on."""
-        for _ in range(count):
-            self.peaks.add(scout(self.target, head, rng, report))
-        self.blocks = max(self.blocks, 2)  # such modes have thin ones beside them
+        """Search for narrow modes, and propose jumps to them from the next adaptation on.
+
+        In turn, a scout keeps away from the chain's place in each coordinate of ``elsewhere``.
+        """
+        known = self._cold_walkers() if elsewhere else np.empty(0)
+        halves = [other_half(self.target, i, known, rng) for i in elsewhere if len(known)]
+        for within in islice(cycle([*halves, None]), count):
+            self.peaks.add(scout(self.target, head, rng, report, within))
+
+    def _cold_walkers(self) -> np.ndarray:
+        """As (walker, row), since the last adaptation."""
+        walkers = self._history().swapaxes(2, 3)[:, self.tuning.powers.reshape(-1, WIDTH) > 0.85]
+        return walkers.reshape(-1, walkers.shape[2])
 
     def remember_sticky_modes(self, rng: np.random.Generator) -> None:
         """Keep in all later proposals the places where cold walkers have lately been stuck."""
         if self.cold and self.sweeps_since_adapting >= _SWEEPS_TO_SETTLE:
-            cold = self.tuning.powers.reshape(-1, WIDTH) > 0.85
-            walkers = self._history().swapaxes(2, 3)[:, cold]
-            self.peaks.add_sticky(walkers.reshape(-1, walkers.shape[2]), self.cold, rng)
+            self.peaks.add_sticky(self._cold_walkers(), self.cold, rng)
 
     def expect_thin_modes(self) -> None:
         """Take shorter steps from the next adaptation on, with a block more of cold walkers.
@@ -153,6 +167,12 @@ def _on_rungs(walkers: np.ndarray, rungs: np.ndarray) -> np.ndarray:
     size = walkers.shape[-2]
     places = (block * size + np.arange(size)[:, None]) * WIDTH + lane
     return walkers.reshape(*walkers.shape[:-3], -1).take(places, axis=-1)
+
+
+def own_ess(z: np.ndarray, circular: np.ndarray) -> np.ndarray:
+    """The bulk ESS of each coordinate, from one chain's (draw, coordinate) values."""
+    scalars = np.where(circular, np.sin(z), z).T[:, None]
+    return convergence_table({str(i): x for i, x in enumerate(scalars)})["ess_bulk"].to_numpy()
 
 
 def rates(counts: np.ndarray) -> dict[str, np.ndarray]:

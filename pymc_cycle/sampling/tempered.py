@@ -11,8 +11,7 @@ from pymc_cycle.compiled.lanes import random_stream
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.build import specification_of
 from pymc_cycle.sampling.base import Point, Stats, Step
-from pymc_cycle.sampling.chain import LEAST_ROUND, TemperedChain, rates
-from pymc_cycle.sampling.convergence import convergence_table
+from pymc_cycle.sampling.chain import LEAST_ROUND, TemperedChain, own_ess, rates
 from pymc_cycle.sampling.model_density import ModelDensity
 from pymc_cycle.sampling.problem import density_of
 from pymc_cycle.sampling.target import make_target, to_parameters
@@ -116,12 +115,11 @@ class TemperedMetropolis(Step):
             return
         if head and not self.scouted and chain.sweeps >= _BEFORE_SCOUTS and not last:
             chain.send_scouts(scouts_for(self.density), head, self.rng, lambda _: None)
+            chain.expect_thin_modes()
             self.scouted = True
         if len(self.recent) >= _DRAWS_TO_JUDGE:
-            z = np.array(self.recent).T
-            z = np.vstack([z[~chain.circular], np.sin(z[chain.circular])])
-            ess = convergence_table(dict(zip(map(str, range(len(z))), z[:, None], strict=True)))
-            apart = self.spacing * z.shape[1] / ess["ess_bulk"].quantile(0.2)
+            ess = np.quantile(own_ess(np.array(self.recent), chain.circular), 0.2)
+            apart = self.spacing * len(self.recent) / ess
             self.spacing = int(
                 np.fmin(np.fmax(apart / _DRAWS_PER_EFFECTIVE, self.fewest), self.sweeps)
             )

@@ -27,6 +27,9 @@ _STEPS = 1000
 _RETUNE_RHAT, _RETUNE_ESS = 1.03, 150
 # Beyond this some chain has missed a mode altogether, and more of the same sample cannot pass.
 _MISSED_RHAT = 1.1
+# Chains that still differ by this much, after so many sweeps and with so high an ESS each, need no
+# longer a sample. Some lack a lesser mode, which scouts are then sent to look for.
+_APART_RHAT, _APART_SWEEPS, _APART_ESS = 1.015, 30_000, 150
 
 # From (chain, draw) values of a density's parameters to the posterior and its convergence table.
 Judge = Callable[[dict[str, np.ndarray]], tuple[xr.Dataset, pd.DataFrame]]
@@ -117,8 +120,12 @@ def sample_tempered(
             description = f"{label}Sampling longer ({news}, {spent})"
             missed = worst > _MISSED_RHAT
             enough = room >= max((0.5 if missed else 2) * group.length, plan.draws)
-            if (worst > _RETUNE_RHAT or ess < _RETUNE_ESS) and enough:
-                _retune(group, density, description, plan.draws, room, missed, retuned)
+            apart = bool(group.head) and worst > _APART_RHAT and group.length >= _APART_SWEEPS
+            if apart and not missed and enough and group.typical_ess(plan.draws) >= _APART_ESS:
+                scouts, tuning = _more_scouts(group, room), group.length // 4
+                group.sample(description, plan.draws, group.length // plan.draws, tuning, scouts)
+            elif (worst > _RETUNE_RHAT or ess < _RETUNE_ESS) and enough:
+                _retune(group, description, plan.draws, room, missed, retuned)
                 retuned = True
             else:
                 growth = 1.0 if ess < 0.6 * MIN_ESS else 0.5
@@ -131,9 +138,14 @@ def sample_tempered(
         return posterior, stats, group.sweeps
 
 
+def _more_scouts(group: ChainGroup, room: int) -> int:
+    """As many as leave room for the sample that is to follow them."""
+    afforded = max(room - 4 * group.length, 0) // (2 * SCOUT_SWEEPS)
+    return min(_MOST_SCOUTS, afforded) if group.head else 0
+
+
 def _retune(
     group: ChainGroup,
-    density: Density,
     description: str,
     draws: int,
     room: int,
@@ -141,12 +153,12 @@ def _retune(
     retuned: bool,
 ) -> None:
     """Count the sample as tuning, try a remedy for what went wrong, and take a longer one."""
-    scouts = scouts_for(density, room - 4 * group.length) if missed else 0
+    scouts = _more_scouts(group, room) if missed else 0
     for chain in group.chains:
         # Scouts come first, as they are cheaper. Not every mode can be followed from the start.
         if missed and (not scouts or (retuned and group.scouts > scouts)):
             chain.search_harder()
-        elif not missed and retuned and density.kernel.head:
+        elif not missed and retuned and group.head:
             chain.expect_thin_modes()
     tuning = group.length if scouts else 0
     room -= scouts * SCOUT_SWEEPS + tuning

@@ -1,6 +1,6 @@
 """The paper's model on long and on short series, in this tree and in the release before scouts.
 
-python -m tests.benchmarks.long_series [--seeds 1 2 ..] [--short] [--avx2] [--minutes M]
+python -m tests.benchmarks.long_series [--seeds 1 2 ..] [--compare 1 ..] [--short] [--avx2]
 
 Times are of the processor, with a warm cache. The release's fits are long, so for each seed they
 stop once they have taken `ENOUGH` times as long as ours; its time is then a lower bound.
@@ -12,7 +12,6 @@ import os
 import subprocess
 import sys
 import tarfile
-import time
 from pathlib import Path
 
 import pandas as pd
@@ -68,12 +67,10 @@ def fits(tree, requests, avx2):
 
 
 def main(args):
-    deadline, rows = time.time() + 60 * args.minutes, []
+    rows = []
 
     def measured(side, names, seed, **more):
         def work():
-            if time.time() > deadline:
-                sys.exit("Out of time. Run it again to go on.")
             requests = [(LONG | SHORT)[name] | {"seed": seed} | more for name in names]
             return fits(release_tree() if side == "release" else ROOT, requests, args.avx2)
 
@@ -85,8 +82,9 @@ def main(args):
         return sum(fit["cpu"] for fit in found)
 
     groups = [list(SHORT)] if args.short else [[name] for name in LONG]
+    compared = args.seeds if args.compare is None else args.compare
     ours = {seed: sum(measured("now", names, seed) for names in groups) for seed in args.seeds}
-    for seed in args.seeds:
+    for seed in compared:
         left = ENOUGH * ours[seed]
         for names in groups:
             if left > 0:
@@ -101,8 +99,9 @@ def main(args):
         total=("cpu", "sum"),
     )
     print(markdown(table.round(1).reset_index("series")))
-    totals = runs.groupby("side")["cpu"].sum()
-    print("Ratio:", "at most" * bool(runs["stopped"].any()), totals["now"] / totals["release"])
+    if compared:
+        ratio = sum(ours[seed] for seed in compared) / runs.query("side == 'release'")["cpu"].sum()
+        print("Ratio:", "at most" * bool(runs["stopped"].any()), round(ratio, 3))
     for name, same in runs.query("converged and series != 'short'").groupby("series"):
         medians, sds = (pd.DataFrame(list(same[column])) for column in ("medians", "sds"))
         gaps = ((medians.max() - medians.min()) / sds.mean()).filter(regex=r"^(?!p\[)")
@@ -112,7 +111,7 @@ def main(args):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3, 4, 5])
+    parser.add_argument("--compare", type=int, nargs="*", help="fewer seeds, for the release")
     parser.add_argument("--short", action="store_true")
     parser.add_argument("--avx2", action="store_true")
-    parser.add_argument("--minutes", type=float, default=float("inf"))
     main(parser.parse_args())

@@ -86,6 +86,7 @@ def make_kernel(
             inputs=inputs,
             narrow_modes=cycles > 0,
             head=head if cycles else None,
+            frequencies="lam",
         )
 
     return head(1)
