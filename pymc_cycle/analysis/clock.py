@@ -48,11 +48,14 @@ def clock(posterior: Posterior) -> pd.DataFrame:
     require_cycles(posterior, "clock")
     index = posterior.spec.data.index
     paths = by_cycle(posterior.upright(from_date_before(posterior.paths)))
+    if posterior.spec.cycles == 1:  # it is its own sum
+        return side_by_side(dict.fromkeys(paths, _positions(paths[1], index)), index)
     return side_by_side({label: _positions(path, index) for label, path in paths.items()}, index)
 
 
 def _positions(path: np.ndarray, index: pd.Index) -> pd.DataFrame:
-    points = np.stack([np.diff(path).T, path[:, 1:].T], axis=1)  # (date, axis, draw)
+    by_date = np.ascontiguousarray(path.T)
+    points = np.stack([np.diff(by_date, axis=0), by_date[1:]], axis=1)  # (date, axis, draw)
     (centre,) = quantiles(points, [0.5])
     about_mean = points - points.mean(axis=2, keepdims=True)
     covariance = about_mean @ about_mean.swapaxes(1, 2) / len(path)

@@ -101,7 +101,7 @@ class Chart:
         """The share of the way along x (0) or y (1) of each round number, and its text."""
         low, high = self.limits[:, axis]
         whole = self.dated and not axis
-        most = min(max(self.height // 30, 4), 6) if axis else 9 if whole else 6
+        most = min(max(self.height // 30, 5), 6) if axis else 9 if whole else 6
         values = round_numbers(low, high, most, 1 if whole else 0)
         shown = abs(values) if axis and self.unsigned else values
         texts = [f"{x:.0f}" for x in values] if whole else _numerals(shown)
