@@ -82,7 +82,10 @@ def until_end(y: Any, about: About) -> Any:
     if not (end := about.reader.get("end")) or not isinstance(y.index, pd.PeriodIndex):
         return y
     last = period_of(y.index, end).asfreq("M", "end")
-    return y[y.index.asfreq("M", "end") <= last] if len(y) > 1 else y
+    if len(y) == 1 or y.index[-1].asfreq("M", "end") <= last:
+        return y
+    console.tell(f"{y.name} for {y.index[-1]} is left out, as that period ends after --end.")
+    return y.iloc[:-1]
 
 
 def read_again(
@@ -197,11 +200,18 @@ def _with_terms(wanted: Wanted, saved: dict[str, Any]) -> Wanted:
 def _as_saved(found: Found, saved: dict[str, dict]) -> Found:
     """Under the name that the fit has for it."""
     alike = [name for name, x in saved.items() if x["label"] == found.name]
-    if found.name in saved:
+    if len(alike) > 1:
+        alike = [name for name in alike if _same_file_name(saved[name], found.wanted)]
+    if found.name in saved and (found.wanted.name or alike in ([], [found.name])):
         return found
     if len(alike) == 1 and not found.wanted.name:
         return _named(found, alike[0])
     raise _stranger(found.name, list(saved))
+
+
+def _same_file_name(saved: dict[str, Any], wanted: Wanted) -> bool:
+    """What tells apart series that are called alike in two files."""
+    return PurePath(saved.get("file", "")).name == PurePath(shown(wanted.file)).name
 
 
 def _stranger(name: str, known: list[str]) -> InputError:
@@ -220,10 +230,8 @@ def _in_new_file(wanted: Wanted, saved: list[dict], about: About) -> list[Found]
         terms = tuple(x.get("select") or [x["label"]])
         with suppress(InputError):
             held[x["name"]] = replace(one, select=terms), tuple(_names(one, about, [terms]))
-    # Series that are called alike in two files are told apart by the files' names.
     if len({names for _, names in held.values()}) < len(held):
-        base = PurePath(shown(wanted.file)).name
-        same = [x["name"] for x in saved if PurePath(x.get("file", "")).name == base]
+        same = [x["name"] for x in saved if _same_file_name(x, wanted)]
         held = {name: x for name, x in held.items() if name in same}
     if held:
         return [_one(one, about) for one, _ in held.values()]
@@ -261,5 +269,5 @@ def _place(file: str, headline_before: str, headline_now: str) -> str:
     there = (x for x in places if os.path.isfile(os.path.expanduser(x)))  # noqa: PTH111, PTH113
     place = next(there, "")
     if place:
-        console.tell(f"Reading {place}, as the earlier fit's indicator came from {file}.")
+        console.tell(f"Reading {place} for the earlier fit's indicators.")
     return place

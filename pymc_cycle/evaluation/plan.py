@@ -122,8 +122,8 @@ class _Planner:
                 data = prepare(whole, [])
                 task = self._task(label, data, entry.specify(data, entry.indicators), None)
                 self.plan.hindsight.append(task)
-            except InputError as error:  # otherwise the origins' failures say why
-                if str(error).startswith("Indicator"):
+            except InputError as error:
+                if entry.indicators:  # otherwise the origins' failures say why
                     self._fail(error)
                     return False
         return True

@@ -22,6 +22,8 @@ def carried_over(idata: Any, old: Specification, new: Specification, options: di
         text = f"{cause}, so the fit's parameters do not carry over. Leave out "
         raise InputError(Phrase(text, Option("refit", False), "."))
     groups = {name: dataset(idata, name) for name in ("posterior", "sample_stats")}
+    groups["posterior"] = groups["posterior"].copy()
+    groups["posterior"].attrs.pop("pymc_cycle_about", None)  # its source and news are of old data
     groups["observed_data"] = xr.Dataset({pointwise.SERIES: pointwise.observed_series(new)})
     return inference_data(groups)
 
