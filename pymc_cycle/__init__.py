@@ -21,6 +21,7 @@ _HOMES = {
     "fit.results": ("CycleFit",),
     "fit.trend_cycle": ("TrendCycleModel",),
     "models.families": ("Gamma", "HalfNormal", "LogNormal", "Normal", "ScaledBeta"),
+    "models.joint.distribution": ("CommonCycle",),
     "models.joint.indicator": ("Indicator",),
     "models.paper.distribution": ("StochasticCycle",),
     "models.paper.priors": ("Priors",),
@@ -46,6 +47,7 @@ if TYPE_CHECKING:
     from pymc_cycle.fit.results import CycleFit
     from pymc_cycle.fit.trend_cycle import TrendCycleModel
     from pymc_cycle.models.families import Gamma, HalfNormal, LogNormal, Normal, ScaledBeta
+    from pymc_cycle.models.joint.distribution import CommonCycle
     from pymc_cycle.models.joint.indicator import Indicator
     from pymc_cycle.models.paper import theory
     from pymc_cycle.models.paper.distribution import StochasticCycle
@@ -59,6 +61,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BlockMetropolis",
+    "CommonCycle",
     "ConjugatePrecision",
     "ConvergenceWarning",
     "CycleFit",

@@ -18,7 +18,8 @@ def indicators(posterior: Posterior, prob: float) -> pd.DataFrame:
         )
     roles, columns = posterior.process.indicator_roles(), {}
     for name in MEASURES:
-        ends = np.quantile(roles[name], [0.5, *tails(prob)], axis=0)
+        unused = np.full((1, len(table)), np.nan if name == "lead" else 0.0)
+        ends = np.quantile(roles.get(name, unused), [0.5, *tails(prob)], axis=0)
         columns |= dict(zip((name, f"{name}_lower", f"{name}_upper"), ends, strict=True))
     sure = (columns["loading_lower"] > 0) | (columns["loading_upper"] < 0)
     columns["sign"] = sure * np.sign(columns["loading"]).astype(int)

@@ -15,7 +15,7 @@ import pandas as pd
 from pymc_cycle.analysis.posterior import Posterior
 from pymc_cycle.analysis.units import growth_of, in_data_units
 from pymc_cycle.models.contract import Specification
-from pymc_cycle.models.paths import Process
+from pymc_cycle.models.paths import Means, Process
 
 TARGETS = ["nowcast", "gap"]
 RELEASE, REVISION, PARAMETERS = "release", "revision", "parameters"
@@ -109,7 +109,9 @@ def _changes(old: Observed, new: Observed, kind: str) -> Iterator[_Change]:
 def _process(fit: Posterior, spec: Specification) -> Process:
     step = -(-fit.draws.sizes["chain"] * fit.draws.sizes["draw"] // _DRAWS)
     inputs = fit.inputs and fit.inputs.thin(draw=step)
-    return replace(fit, spec=spec, draws=fit.draws.thin(draw=step), inputs=inputs).process
+    few = replace(fit, draws=fit.draws.thin(draw=step), inputs=inputs)
+    names = map(str, inputs or [parameter.name for parameter in spec.parameters])
+    return spec.process({name: few.pooled(name) for name in names}, Means(np.random.PCG64(0)))
 
 
 def _held(spec: Specification, h: int) -> np.ndarray:

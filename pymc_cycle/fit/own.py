@@ -9,6 +9,7 @@ from pymc_cycle.checks import RandomSeed, resolve_seed, yes_or_no
 from pymc_cycle.compat import dataset, groups, inference_data
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.contract import Specification
+from pymc_cycle.models.joint import own as joint  # noqa: F401
 from pymc_cycle.models.meaning import as_list, described
 from pymc_cycle.models.own import INPUTS, cannot_sample
 from pymc_cycle.models.paper import own as paper  # noqa: F401 (importing it makes its kind known)

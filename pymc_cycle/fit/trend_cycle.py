@@ -9,7 +9,7 @@ from pymc_cycle.models.joint.specification import specify
 from pymc_cycle.models.trend_cycle.priors import TrendCyclePriors
 
 
-class TrendCycleModel(Model, kinds=("trend-cycle", "joint")):
+class TrendCycleModel(Model, kinds=("trend-cycle", "joint", "unrelated")):
     """A series as a trend, irregular cycles, seasonals and noise, each with its own shocks.
 
     The cycles are those of Harvey and Trimbur (2003). Unlike those of `CycleModel` they have no

@@ -50,16 +50,19 @@ def check_data(model: Any, observed: xr.Dataset, constant: xr.Dataset) -> None:
 
 def specification_at(model: Any, y: Tensor, posterior: xr.Dataset) -> tuple[Any, xr.Dataset]:
     """The specification of one observed series, and the draws that its process takes."""
-    op, data = y.owner.op, _observations(model, y)
+    op = y.owner.op
     expressions = op.named_inputs(y.owner)
     inputs = _evaluated(model, expressions, posterior)
-    mu = inputs.pop(MEAN)
-    regressors, mean = split_mean(
-        np.broadcast_to(mu.reshape(len(mu), -1), (len(mu), data.n)),
-        _candidates(model, expressions[MEAN], data.index),
-    )
     own: Any = KINDS[op.kind]
-    spec, inputs = own.from_inputs(inputs | mean, data, regressors)
+    if y.ndim == 2:
+        spec, inputs = own.from_table(inputs, _table(model, y))
+    else:
+        data, mu = _observations(model, y), inputs.pop(MEAN)
+        regressors, mean = split_mean(
+            np.broadcast_to(mu.reshape(len(mu), -1), (len(mu), data.n)),
+            _candidates(model, expressions[MEAN], data.index),
+        )
+        spec, inputs = own.from_inputs(inputs | mean, data, regressors)
     shape = posterior.sizes["chain"], posterior.sizes["draw"]
     variables = {
         name: (("chain", "draw", f"{name}_dim")[: x.ndim + 1], x.reshape(shape + x.shape[1:]))
@@ -88,6 +91,7 @@ def without_gaps(terms: Mapping[Any, xr.DataArray], model: Any) -> dict[str, xr.
     kept = dict(terms)
     for y in (y for y in series_of(model) if y.name in terms):
         seen, dim = ~np.isnan(observed_values(model, y)), terms[y.name].dims[-1]
+        seen = seen.reshape(len(seen), -1).any(axis=1)
         if len(seen) == terms[y.name].sizes[dim]:
             kept[y.name] = terms[y.name].isel({dim: seen})
         # A dimension has the same labels for all the variables of a group.
@@ -96,9 +100,18 @@ def without_gaps(terms: Mapping[Any, xr.DataArray], model: Any) -> dict[str, xr.
     return kept
 
 
-def _observations(model: Any, y: Tensor) -> Observations:
+def _table(model: Any, y: Tensor) -> pd.DataFrame:
     values = observed_values(model, y).astype(float)
-    (dim,) = model.named_vars_to_dims.get(y.name) or [None]
+    dim = (model.named_vars_to_dims.get(y.name) or [None])[-1]
+    names = model.coords.get(dim) or [f"{y.name}{i}" for i in range(values.shape[1])]
+    return pd.DataFrame(values, _observations(model, y).index, list(names))
+
+
+def _observations(model: Any, y: Tensor) -> Observations:
+    """Of a table, its first column."""
+    values = observed_values(model, y).astype(float)
+    values = values if values.ndim == 1 else values[:, 0]
+    dim, *_ = model.named_vars_to_dims.get(y.name) or [None]
     labels = pd.Index(list(model.coords.get(dim) or range(len(values))), name=dim)
     positions = np.arange(len(labels), dtype=float)
     dated = prepare(pd.Series(positions, labels))

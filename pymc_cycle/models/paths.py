@@ -88,7 +88,7 @@ class Process(ABC):
 
     def expected(self, regressors: np.ndarray) -> Paths:
         """As `extend`, with every random number at its mean."""
-        return self.extend(regressors, _Means(np.random.PCG64(0)))
+        return self.extend(regressors, Means(np.random.PCG64(0)))
 
     def expected_indicators(self, dates: Mapping[str, pd.Index]) -> dict[str, pd.Series]:
         """What is expected of any indicators among these names, in the units of their data."""
@@ -141,7 +141,7 @@ class Process(ABC):
         raise _lacking("spectrum")
 
 
-class _Means(np.random.Generator):
+class Means(np.random.Generator):
     """Gives the mean in place of a draw, for the kinds of draw that futures are made of."""
 
     def standard_normal(self, size: Any = None, *_: Any, **__: Any) -> Any:

@@ -125,14 +125,22 @@ def _combine(
         i, k, m = entry(settings, pair), entry(settings, second), entry(settings, third)
         a, b = weight(settings, table, pair), weight(settings, table, second)
         c = weight(settings, table, third)
-        for j in range(at.states + 1):
-            row = to + j if state < 0 else _cell(at, state, j)
-            total = a * load(table, _cell(at, i, j))
+        x, y, z = _cell(at, i, 0), _cell(at, k, 0), _cell(at, m, 0)
+        row = to if state < 0 else _cell(at, state, 0)
+        turn = at.states + 1 if state < 0 else state
+        for j in range(1, at.states + 2):
+            total = a * load(table, x)
             if second > pair:
-                total += b * load(table, _cell(at, k, j))
+                total += b * load(table, y)
+                y += 1 if j <= k else j  # along a row to the diagonal, and then down a column
             if third > second:
-                total += c * load(table, _cell(at, m, j))
-            store(table, row, total + load(table, row) if pair > first else total)
+                total += c * load(table, z)
+                z += 1 if j <= m else j
+            if pair > first:
+                total += load(table, row)
+            store(table, row, total)
+            x += 1 if j <= i else j
+            row += 1 if j <= turn else j
 
 
 @compiled(allocates=False)
@@ -149,10 +157,10 @@ def _errors(
         if absent and (i or not at.per_date or first == last):
             continue
         _combine(settings, table, at, first, last, own + REACH, -1)
-        noise = scalar(settings, table, at, layout.NOISES + i)
+        noise = scalar(settings, table, at, layout.NOISES + 2 * i)
         noise *= load(table, date + layout.VOLATILITY)
         if again:
-            share = scalar(settings, table, at, layout.NOISE_SHARE)
+            share = scalar(settings, table, at, layout.NOISES + 2 * i + 1)
             share *= load(table, date + layout.EXCESS)
             noise += share * load(table, own + layout.OWN_VARIANCE)
         else:
@@ -248,8 +256,9 @@ def _update(data: np.ndarray, table: np.ndarray, at: Layout, t: int) -> None:
 @compiled(inline=True)
 def _advance(settings: np.ndarray, table: np.ndarray, at: Layout, t: int) -> None:
     """The transition, one state after another in place. A step reads its own state first."""
+    steps = at.steps + t % at.period * at.states
     for i in range(at.states):
-        first, last = ends(settings, at, at.steps + t % at.period * at.states + i)
+        first, last = ends(settings, at, steps + i)
         if first < last:
             half_way = _with_state(settings, table, at, first, last, i)
             _combine(settings, table, at, first, last, 0, i)

@@ -15,8 +15,8 @@ START, ORDINARY, LARGE = -3, -2, -1
 OPERATIONS = ("number", "add", "sub", "mul", "div", "exp", "log", "sqrt", "sin", "cos")
 NUMBER, ADD, SUB, MUL, DIV, EXP, LOG, SQRT, SIN, COS = range(len(OPERATIONS))
 STATES, SERIES, SHOCKS, READINGS, PERIOD, ROBUST, RECORD, FIRST_TERM, TERMS, HEADER = range(10)
-# The entries of vector 0. Each series' noise variance follows.
-NU, ALPHA_H, PHI_H, NOISE_SHARE, THRESHOLD, NOISES = range(6)
+# The entries of vector 0. Each series' noise variance follows, with its share of a large shock.
+NU, ALPHA_H, PHI_H, THRESHOLD, NOISES = range(5)
 # A date's rows start with these, and with the smoother's sum of its shocks.
 DENSITY, SQUARE, VOLATILITY, EXCESS, SHOCK = range(5)
 # Then come these for each series. The first two are given the date's later series, before any

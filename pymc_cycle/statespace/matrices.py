@@ -1,6 +1,6 @@
 """A `System` as dense matrices, in numpy or in pytensor.tensor."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ class Matrices(NamedTuple):
     readings: Any  # (phase, reading, state)
     offsets: Any  # (series, column)
     noise_variance: Any  # (series)
+    noise_share: Any  # (series)
     directions: Any  # (shock, state)
     variances: Any  # (shock)
     tails: Any  # (field of Tails), or None
@@ -29,9 +30,12 @@ class Matrices(NamedTuple):
 
 
 def matrices(
-    system: System, given: Mapping[str, Any], columns: int = 0, library: Any = np
+    system: System, given: Mapping[str, Any], columns: int = 0, work_out: Callable = evaluate
 ) -> Matrices:
-    """At the ``given`` inputs, for a design with so many ``columns``."""
+    """At the ``given`` inputs, for a design with so many ``columns``.
+
+    For PyTensor, ``work_out`` is `program.stacked`.
+    """
     states, phases, shocks = system.states, range(system.period), system.active_shocks
 
     def dense(vector: Vector | Mapping[int, Value], names: Sequence[Any] = states) -> list[Value]:
@@ -43,6 +47,7 @@ def matrices(
         [[dense(row(phase)) for row in system.readings.values()] for phase in phases],
         [dense(series.offsets, range(columns)) for series in system.series],
         [series.noise_variance for series in system.series],
+        [series.noise_share for series in system.series],
         [dense(shock.direction) for shock in shocks],
         [shock.variance for shock in shocks],
         list(system.tails or ()),
@@ -51,15 +56,11 @@ def matrices(
     # Each distinct entry is worked out once, and a matrix is one look-up among them.
     distinct = list(dict.fromkeys(value for array in arrays for value in array.flat))
     places = {value: place for place, value in enumerate(distinct)}
-    values = evaluate(distinct, given, library)
-    entries = np.stack(np.broadcast_arrays(*values), -1) if library is np else library.stack(values)
+    entries = work_out(distinct, given)
     found = [
         entries[..., np.array([places[x] for x in array.flat], int).reshape(array.shape)]
         for array in arrays
     ]
-    transition, loadings, readings, offsets, noise, directions, variances, tails = found
+    tails = found.pop()
     tails = Tails(*(tails[..., i] for i in range(len(Tails._fields)))) if system.tails else None
-    kinds = np.array([shock.kind for shock in shocks])
-    return Matrices(
-        transition, loadings, readings, offsets, noise, directions, variances, tails, kinds
-    )
+    return Matrices._make([*found, tails, np.array([shock.kind for shock in shocks])])

@@ -9,10 +9,10 @@ from pymc_cycle.compiled.kernel import FREE_ROW, Kernel
 from pymc_cycle.statespace import layout
 from pymc_cycle.statespace.kernel import log_likelihood
 from pymc_cycle.statespace.system import Row, System, Tails, Vector, plus, times
-from pymc_cycle.statespace.terms import INPUT, Term, Value, in_order
+from pymc_cycle.statespace.terms import Value, first_rows, program_of
 
 Pairs = list[tuple[int, Value]]
-_NORMAL = Tails(nu=1.0, alpha_h=0.0, phi_h=0.0, noise_share=0.0, threshold=0.0)
+_NORMAL = Tails(nu=1.0, alpha_h=0.0, phi_h=0.0, threshold=0.0)
 
 
 def make_kernel(
@@ -25,21 +25,8 @@ def make_kernel(
 
     With ``readings``, even none, it keeps the record of each date that the smoother needs.
     """
-    firsts = dict(zip(sizes, accumulate(sizes.values(), initial=FREE_ROW), strict=False))
-    vectors = _vectors(system, readings or ())
-    first_term = FREE_ROW + sum(sizes.values())
-    rows: dict[Value, int] = {}
-    program: list[tuple[float, float, float]] = []
-    for value in in_order(weight for vector in vectors for _, weight in vector):
-        if isinstance(value, Term) and value.operation == INPUT:
-            rows[value] = firsts[value.arguments[0]] + value.arguments[1]
-            continue
-        rows[value] = first_term + len(program)
-        if isinstance(value, Term):
-            operation = layout.OPERATIONS.index(value.operation)
-            program.append((operation, rows[value.arguments[0]], rows[value.arguments[-1]]))
-        else:
-            program.append((layout.NUMBER, value, 0))
+    vectors, first_term = _vectors(system, readings or ()), FREE_ROW + sum(sizes.values())
+    program, rows = program_of((x for vector in vectors for _, x in vector), sizes, FREE_ROW)
     counts = len(system.states), len(system.series), len(system.active_shocks), len(readings or ())
     header = *counts, system.period, bool(system.tails), readings is not None
     start = layout.HEADER + 3 * len(program) + len(vectors) + 1
@@ -59,7 +46,7 @@ def make_kernel(
         settings=settings,
         data=data,
         rows=layout.series_rows(at, last_date, at.series),
-        inputs=firsts,
+        inputs=first_rows(sizes, FREE_ROW),
         narrow_modes=False,
     )
 
@@ -71,7 +58,8 @@ def _vectors(system: System, readings: Sequence[Row]) -> list[Pairs]:
     def pairs(vector: Vector) -> Pairs:
         return [(places[name], weight) for name, weight in vector.items() if weight != 0]
 
-    scalars = *(system.tails or _NORMAL), *(series.noise_variance for series in system.series)
+    noises = (x for series in system.series for x in (series.noise_variance, series.noise_share))
+    scalars = *(system.tails or _NORMAL), *noises
     vectors = [list(enumerate(scalars)), *(list(s.offsets.items()) for s in system.series)]
     vectors += [[(s.kind, s.variance), *pairs(s.direction)] for s in system.active_shocks]
     vectors += [pairs(series.loadings(phase)) for phase in phases for series in system.series]

@@ -36,21 +36,22 @@ class Shock(NamedTuple):
 
 
 class Tails(NamedTuple):
-    """A large shock adds ``noise_share`` X F[i, i] to the variance of each noise."""
-
     nu: Value
     alpha_h: Value
     phi_h: Value
-    noise_share: Value
     threshold: Value
 
 
 class Series(NamedTuple):
-    """It is observed only at phases that have ``loadings``. ``offsets`` are by design column."""
+    """It is observed only at phases that have ``loadings``. ``offsets`` are by design column.
+
+    A large shock adds ``noise_share`` X F[i, i] to the variance of its noise.
+    """
 
     loadings: Row
     noise_variance: Value
-    offsets: Mapping[int, Value]
+    offsets: dict[int, Value]
+    noise_share: Value = 0.0
 
 
 def always(vector: Vector) -> Row:

@@ -1,10 +1,13 @@
-"""Arithmetic on named inputs, written down once and then worked out on lanes or in any library."""
+"""Arithmetic on named inputs, written once and worked out on lanes, in numpy or in PyTensor."""
 
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
+
+from pymc_cycle.statespace.layout import NUMBER, OPERATIONS
 
 INPUT = "input"
 ARITHMETIC = {"add": operator.add, "sub": operator.sub, "mul": operator.mul}
@@ -77,8 +80,34 @@ def in_order(values: Iterable[Value]) -> list[Value]:
     return list(found)
 
 
-def evaluate(values: Sequence[Value], given: Mapping[str, Any], library: Any = np) -> list[Any]:
-    """In numpy or pytensor.tensor. Each of the ``given`` has its elements on the last axis."""
+def first_rows(sizes: Mapping[str, int], first: int) -> dict[str, int]:
+    return dict(zip(sizes, accumulate(sizes.values(), initial=first), strict=False))
+
+
+def program_of(
+    values: Iterable[Value], sizes: Mapping[str, int], first: int
+) -> tuple[list[tuple[float, float, float]], dict[Value, int]]:
+    """Lines of an operation and the rows of its arguments, or of `NUMBER` and one; and all rows.
+
+    The inputs have the rows from ``first`` on, and each line's result follows in turn.
+    """
+    firsts, rows = first_rows(sizes, first), dict[Value, int]()
+    lines: list[tuple[float, float, float]] = []
+    for value in in_order(values):
+        if isinstance(value, Term) and value.operation == INPUT:
+            rows[value] = firsts[value.arguments[0]] + value.arguments[1]
+            continue
+        rows[value] = first + sum(sizes.values()) + len(lines)
+        if isinstance(value, Term):
+            arguments = rows[value.arguments[0]], rows[value.arguments[-1]]
+            lines.append((OPERATIONS.index(value.operation), *arguments))
+        else:
+            lines.append((NUMBER, float(value), 0))
+    return lines, rows
+
+
+def evaluate(values: Sequence[Value], given: Mapping[str, np.ndarray]) -> np.ndarray:
+    """In numpy. The values, as the elements of each of the ``given``, are on the last axis."""
     known: dict[Value, Any] = {}
     for value in in_order(values):
         if not isinstance(value, Term):
@@ -86,6 +115,6 @@ def evaluate(values: Sequence[Value], given: Mapping[str, Any], library: Any = n
         elif value.operation == INPUT:
             known[value] = given[value.arguments[0]][..., value.arguments[1]]
         else:
-            function = ARITHMETIC.get(value.operation) or getattr(library, value.operation)
+            function = ARITHMETIC.get(value.operation) or getattr(np, value.operation)
             known[value] = function(*(known[argument] for argument in value.arguments))
-    return [known[value] for value in values]
+    return np.stack(np.broadcast_arrays(*(known[value] for value in values)), axis=-1)

@@ -12,6 +12,8 @@ from pymc_cycle.data.dates import YEARS
 from pymc_cycle.data.frequency import periods_per_year
 from pymc_cycle.errors import InputError
 
+_MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()  # noqa: SIM905
+
 
 def as_periods(index: pd.Index) -> pd.PeriodIndex:
     """Whole years count as dates too."""
@@ -30,6 +32,18 @@ def months_of(index: pd.Index, how: str = "start") -> np.ndarray:
     return as_periods(index).asfreq("M", how=how).asi8
 
 
+def periods_ending(last_months: np.ndarray, length: int) -> pd.PeriodIndex:
+    """The months, quarters or years of so many months that end in the given ones."""
+    if length not in (1, 3, 12):
+        raise InputError(
+            f"A period of {length} months has no dates. Use months, quarters or years."
+        )
+    months = pd.PeriodIndex.from_ordinals(last_months, freq="M")
+    # The latest month that can close the year, so that calendar quarters are plain ones.
+    closing = _MONTHS[11 - (11 - last_months[0]) % length]
+    return months if length == 1 else months.asfreq(f"{'Q' if length == 3 else 'Y'}-{closing}")
+
+
 @dataclass(frozen=True)
 class Calendar:
     """Steps of ``months`` each, from the month ``first``: that of the headline's first date."""
@@ -46,6 +60,9 @@ class Calendar:
     @property
     def per_year(self) -> int:
         return 12 // self.months
+
+    def index(self, steps: int) -> pd.PeriodIndex:
+        return periods_ending(self.first + self.months * np.arange(1, steps + 1) - 1, self.months)
 
     def span(self, index: pd.Index) -> int:
         return self.per_year // periods_per_year(index)

@@ -13,10 +13,14 @@ from pymc_cycle.models.findings import Finding
 
 # The share of a series' yearly changes, below which the cycle hardly shows in it.
 _LEAST_SHARE = 0.15
-_SAME = 0.995  # the correlation of two series' changes
+_SAME = 0.98  # the correlation of two series' changes
 _LEAST_LIKENESS = 0.4  # of the gap's yearly changes to the headline's
 _SEASONAL_SIGNIFICANCE = 1e-5
 _LEAST_PAIRS = 8
+# Below 1, as errors in the sample flatter the model with more parameters.
+_USEFUL = 0.97
+# A correlation of quarterly changes, and its standard errors, that random series all but never pass.
+_CLEAR_TIE, _CLEAR_ERRORS = 0.33, 3.3
 
 
 def _changes(spec: Any, i: int, span: int, lag: int, last: int) -> pd.Series:
@@ -38,6 +42,35 @@ def comovements(spec: Any) -> np.ndarray:
     """The rank correlation of each indicator's yearly changes with the headline's."""
     others = range(1, len(spec.form.members))
     return np.array([_correlation(spec, 0, i, spec.calendar.per_year, "spearman") for i in others])
+
+
+def unrelated(spec: Any) -> bool:
+    """Whether no indicator's changes go with the headline's, up to three quarters either way.
+
+    A correlation must be both small and within chance, so a short sample gets the benefit of the
+    doubt. So does a user who has set a prior for a loading.
+    """
+    if spec.priors.loading or any("loading" in x.priors for x in spec.indicators):
+        return False
+    year = spec.calendar.per_year
+    for i, member in enumerate(spec.form.members[1:], 1):
+        slower = max(spec.form.members[0], member, key=lambda member: member.span)
+        span = max(slower.span, year // 4)
+        one, other = (_changes(spec, k, span, span, slower.last).rank() for k in (0, i))
+        if (count := (one + other).count()) < _LEAST_PAIRS:
+            return False
+        reach = max(3 * year // 4 // span, 1)
+        with np.errstate(all="ignore"):
+            largest = np.nanmax(
+                np.abs([one.corr(other.shift(k)) for k in range(-reach, reach + 1)])
+            )
+            # Bartlett's allowance for series that are both persistent.
+            inflation = 1 + 2 * np.nansum(
+                [one.autocorr(k) * other.autocorr(k) for k in range(1, 5)]
+            )
+        if not largest < min(_CLEAR_TIE, _CLEAR_ERRORS * np.sqrt(max(inflation, 1) / count)):
+            return False
+    return True
 
 
 def cautions(spec: Any) -> Iterator[Finding]:
@@ -110,8 +143,9 @@ def _check_owner(process: Any, strongest: str, shares: np.ndarray) -> Iterator[F
     elif likeness < _LEAST_LIKENESS or shares[0] < _LEAST_SHARE:
         yield Finding(
             code="captured_cycle",
-            message=f"{strongest!r} has captured the cycle, which explains {percent(shares[1:].max())} "
-            f"of its yearly changes and only {percent(shares[0])} of those of {spec.data.name!r}.",
+            message=f"{strongest!r} has captured the cycle, which explains "
+            f"{percent(shares[1:].max())} of its yearly changes and only {percent(shares[0])} of "
+            f"those of {spec.data.name!r}.",
             advice=f"Leave out {strongest!r}, or check its kind of trend.",
             caveat=f"the cycle is that of {strongest}, and hardly the headline's",
             indicators=(strongest,),
@@ -145,9 +179,6 @@ def _check_predictions(process: Any) -> Iterator[Finding]:
             "headline, such as production.",
             caveat="the indicators do not improve the nowcast",
         )
-
-
-_USEFUL = 0.97
 
 
 def remedy(spec: Any, code: str) -> str:

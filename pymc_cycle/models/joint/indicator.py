@@ -25,8 +25,9 @@ MOST_INDICATORS = 12
 CHOICES = "log", "trend", "seasonal"
 # A usual size above this is that of an index or an amount, and not of a rate.
 _LEAST_LEVEL = 40
-# The 1% point of the Dickey-Fuller statistic, with a constant.
-_SURELY_STABLE = -3.43
+# A series' sd over that of its yearly changes, above which it has no mean to return to. That of
+# white noise is 0.7. A balance of answers takes more to be called unstable.
+_WANDERS, _BALANCE_WANDERS = 1.1, 1.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,9 +89,9 @@ class Settled:
     log: bool
     trend: str
     seasonal: bool
-    unit: float  # the usual change in a quarter, on the model's scale
-    priors: Mapping[str, Any]
-    chosen: tuple[str, ...]
+    unit: float = 1.0  # the usual change in a quarter, on the model's scale
+    priors: Mapping[str, Any] = field(default_factory=dict)
+    chosen: tuple[str, ...] = ()
 
     def to_model(self, values: Any) -> Any:
         return 100 * np.log(values) if self.log else values
@@ -237,13 +238,12 @@ def settle(name: str, given: Indicator, headline: Observations) -> Settled:
 
 def _kind_of_trend(data: Observations, modelled: Observations, log: bool) -> str:
     y = pd.Series(sample.filled(modelled))
+    yearly = y.diff(min(data.per_year, len(y) // 4))
     # Without its few extremes, so that one collapse and rebound does not pass for stability.
-    calm = y.diff().clip(*y.diff().quantile([0.01, 0.99])).fillna(0).cumsum().to_numpy()
-    lags = min(data.year, len(y) // 6)
-    statistic = max(sample._dickey_fuller(x, lags) for x in (y.to_numpy(), calm) if np.ptp(x))
+    wander = y.std() / yearly.clip(*yearly.quantile([0.02, 0.98])).std()
     drifts = abs(np.corrcoef(np.arange(len(y)), y)[0, 1]) > 0.7
     balance = not log and y.min() < 0 < y.max()
-    if not drifts and (balance or statistic < _SURELY_STABLE):
+    if not drifts and wander < (_BALANCE_WANDERS if balance else _WANDERS):
         return STABLE
     return GROWING if log or is_trending(data) else WANDERING
 

@@ -1,4 +1,4 @@
-"""What the parameters imply in calm times: the headline's autocovariances, each indicator's role."""
+"""What the parameters imply in calm times: the headline's moments, and each indicator's role."""
 
 from collections.abc import Mapping
 
@@ -54,7 +54,8 @@ def _trend_covariance(form: Form, x: Draws, i: int, k: np.ndarray) -> np.ndarray
     if form.members[i].trend == STABLE:
         return slow * memory**k
     sums = (k * (1 - memory**2) - 2 * memory * (1 - memory**k)) / (1 - memory) ** 2
-    return -(k * x["sigma_level"][:, [i]] ** 2 + slow * sums) / 2
+    steps = k if i else -2 * x["phi_level"] ** k / (1 - x["phi_level"] ** 2)
+    return -(steps * x["sigma_level"][:, [i]] ** 2 + slow * sums) / 2
 
 
 def _by_period(by_step: np.ndarray, span: int, lags: np.ndarray) -> np.ndarray:

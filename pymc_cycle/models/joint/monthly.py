@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any, NoReturn, Self
 
 import numpy as np
-import pandas as pd
 
 from pymc_cycle.data.series import Observations
 from pymc_cycle.models.contract import Specification, Values
@@ -21,8 +20,7 @@ class ByMonth(Specification):
     @classmethod
     def of(cls, whole: Any) -> Self:
         steps = np.arange(len(whole.values))
-        index = pd.PeriodIndex.from_ordinals(whole.calendar.first + steps, freq="M")
-        index = index.rename(whole.data.index.name)
+        index = whole.calendar.index(len(steps)).rename(whole.data.index.name)
         periods = steps // whole.form.members[0].span
         series = whole.data.series.reset_index(drop=True).reindex(periods).set_axis(index)
         return cls(

@@ -16,7 +16,7 @@ import numpy as np
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.families import LogNormal, Normal, ScaledBeta
 from pymc_cycle.models.joint.indicator import Settled
-from pymc_cycle.models.joint.system import BY_SERIES, GROWING, STABLE, TRENDS, WANDERING, Inputs
+from pymc_cycle.models.joint.system import BY_SERIES, GROWING, STABLE, WANDERING, Inputs
 from pymc_cycle.models.parameters import Parameter, check_priors, elements, show_priors
 from pymc_cycle.models.trend_cycle import parameters as headline
 from pymc_cycle.models.trend_cycle import sample
@@ -32,23 +32,10 @@ DIMS: dict[str, Callable[[Settled], bool]] = {
     "stable": lambda x: x.trend == STABLE,
     "seasonal": lambda x: x.seasonal,
 }
-_PHI_SLOW = 0.95  # a quarter, for the slope of an indicator's trend
-TUNE: dict[str, Any] = dict(
-    a=0.7,
-    b=0.5,
-    d=1.0,
-    gl=0.3,
-    wl=0.3,
-    gs=0.05,
-    ws=0.04,
-    ss=0.6,
-    sd=0.6,
-    ssd=0.6,
-    noise=0.25,
-    large=0.6,
-    passing=0.4,
-    threshold=3.0,
-)
+# What is left after a quarter: of the slope of an indicator's trend, of a shock to the headline's
+# level, and of the passing part of a large shock.
+_PHI_SLOW, _PHI_LEVEL, _PHI_PASSING = 0.95, 0.9, 0.4
+_THRESHOLD = 3.0
 
 
 def _own(
@@ -60,8 +47,9 @@ def _own(
     return Parameter(name=name, label=label, dim=dim, default=priors, families=(family,), **more)
 
 
-def _size(medians: Callable[[], Sequence[float]], spread: str) -> Callable[[Settled], LogNormal]:
-    return lambda x: LogNormal(math.log(medians()[TRENDS.index(x.trend)]), TUNE[spread])
+def _slow_size(x: Settled) -> LogNormal:
+    # A freer slope takes the long swings of unemployment out of the gap, and hurts in real time.
+    return LogNormal(math.log({GROWING: 0.03, WANDERING: 0.02, STABLE: 0.6}[x.trend]), 0.4)
 
 
 def _drift(x: Settled) -> Normal:
@@ -73,19 +61,19 @@ def _mean(x: Settled) -> Normal:
 
 
 OWN = (
-    _own("loading", "loading on the cycle", "indicator", lambda _: Normal(0, TUNE["a"]), Normal),
+    _own("loading", "loading on the cycle", "indicator", lambda _: Normal(0, 0.7), Normal),
     _own(
         "loading_ahead",
         "loading on the cycle a quarter of a turn ahead",
         "indicator",
-        lambda _: Normal(0, TUNE["b"]),
+        lambda _: Normal(0, 0.5),
         Normal,
     ),
     _own(
         "loading_growth",
         "loading on the cycle's growth",
         "indicator",
-        lambda _: Normal(0, TUNE["d"]),
+        lambda _: Normal(0, 0.7),
         Normal,
         when=lambda spec: spec.order == 2,
     ),
@@ -95,14 +83,14 @@ OWN = (
         "own_level",
         "size of a shock to the level of the indicator's trend",
         "trending",
-        _size(lambda: (TUNE["gl"], TUNE["wl"]), "sd"),
+        lambda _: LogNormal(math.log(0.3), 0.6),
         LogNormal,
     ),
     _own(
         "own_slow",
         "size of a shock to the growth of the indicator's trend, or to its mean",
         "indicator",
-        _size(lambda: (TUNE["gs"], TUNE["ws"], TUNE["ss"]), "ssd"),
+        _slow_size,
         LogNormal,
     ),
     _own(
@@ -116,7 +104,7 @@ OWN = (
         "own_noise",
         "size of the indicator's noise",
         "indicator",
-        lambda _: LogNormal(math.log(TUNE["noise"]), 0.8),
+        lambda _: LogNormal(math.log(0.25), 0.8),
         LogNormal,
     ),
     _own(
@@ -128,7 +116,7 @@ OWN = (
     ),
     _own(
         "level_link",
-        "correlation of the indicator's lasting shocks with the headline's",
+        "correlation of the indicator's level shocks with the headline's",
         "growing",
         lambda _: ScaledBeta(-1, 1, 3, 2),
         ScaledBeta,
@@ -141,16 +129,29 @@ OWN = (
         ScaledBeta,
     ),
 )
-OVERRIDES: dict[str, Any] = {}
-TABLE = (
-    *(
-        replace(p, default=lambda spec, p=p: OVERRIDES.get(p.name, p.default)(spec))
-        if p.default
-        else p
-        for p in headline.TABLE
-    ),
-    *OWN,
-)
+_ALONE: dict[str, Any] = {parameter.name: parameter for parameter in headline.TABLE}
+
+
+def _persistence(spec: Any) -> Any:
+    # Nearer 1, a second mode appears in which the cycle is the slow drift of unemployment.
+    capped = ScaledBeta(0.5**spec.quarters, 0.88**spec.quarters, 4, 2)
+    return capped if spec.order == 2 else _ALONE["rho"].default(spec)
+
+
+def _trend_growth(spec: Any) -> Any:
+    # It is all that bends the trend, so it must not vanish.
+    steady = LogNormal(math.log(0.09 * spec.quarters**1.5), 0.25)
+    return steady if spec.trending else _ALONE["slow_ratio"].default(spec)
+
+
+_FADES = "size of a shock to the headline's level, which fades"
+_CHANGED: dict[str, dict[str, Any]] = {
+    "rho": {"default": _persistence},
+    "slow_ratio": {"default": _trend_growth},
+    "sigma_level": {"label": _FADES},
+    "level_ratio": {"label": f"{_FADES}, relative to sigma"},
+}
+TABLE = (*(replace(p, **_CHANGED.get(p.name, {})) for p in headline.TABLE), *OWN)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -237,9 +238,10 @@ def system_inputs(spec: Any, free: Mapping[str, Sequence[Value]]) -> Inputs:
         "phi_h": one("phi_h") ** (1 / span),
         "noise_share": one("noise_share"),
         "lasting_share": one("lasting_share"),
-        "sigma_large": TUNE["large"] * spec.unit / loading,
-        "phi_passing": TUNE["passing"] ** (1 / quarter),
-        "threshold": TUNE["threshold"],
+        "phi_level": _PHI_LEVEL ** (1 / quarter),
+        "sigma_large": spec.unit / loading,
+        "phi_passing": _PHI_PASSING ** (1 / quarter),
+        "threshold": _THRESHOLD,
     }
     inputs = {name: [column.get(name, 0.0) for column in columns] for name in BY_SERIES}
     return {name: [x] for name, x in scalars.items()} | inputs | {"gamma": free.get("gamma", [])}

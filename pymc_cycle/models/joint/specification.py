@@ -1,6 +1,6 @@
 """A trend-cycle model with indicators. The headline stays ``data``; they stand beside it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
@@ -21,6 +21,7 @@ from pymc_cycle.models.joint.indicator import Settled, by_name, naming, settle, 
 from pymc_cycle.models.joint.monthly import ByMonth
 from pymc_cycle.models.joint.parameters import (
     DIMS,
+    OWN,
     TABLE,
     JointPriors,
     check_own_priors,
@@ -28,6 +29,7 @@ from pymc_cycle.models.joint.parameters import (
 )
 from pymc_cycle.models.joint.paths import JointProcess
 from pymc_cycle.models.joint.system import GROWING, STABLE, Form, Member, make_system
+from pymc_cycle.models.joint.unrelated import Unrelated
 from pymc_cycle.models.meaning import breaks_until, step_dates
 from pymc_cycle.models.trend_cycle import specification as alone
 from pymc_cycle.models.trend_cycle.priors import TrendCyclePriors
@@ -85,11 +87,14 @@ class JointSpecification(alone.TrendCycleSpecification):
     def _sizes(self) -> dict[str, int]:
         return {parameter.name: self.size(parameter) for parameter in self.free}
 
-    def inputs_at(self, free: Mapping[str, Any], library: Any = np) -> dict[str, list[Any]]:
-        """The system's inputs, from free parameters with their elements on the last axis."""
+    def inputs_at(self, free: Mapping[str, Any], work_out: Callable = terms.evaluate) -> Values:
+        """The system's inputs from the free parameters, both with elements on the last axis."""
         inputs = system_inputs(self, terms.inputs(self._sizes))
-        found = iter(terms.evaluate([x for row in inputs.values() for x in row], free, library))
-        return {name: [next(found) for _ in row] for name, row in inputs.items()}
+        found = work_out([x for row in inputs.values() for x in row], free)
+        firsts = terms.first_rows({name: len(row) for name, row in inputs.items()}, 0)
+        return {
+            name: found[..., first : first + len(inputs[name])] for name, first in firsts.items()
+        }
 
     def kernel(self) -> Kernel:
         system = make_system(self.form, system_inputs(self, terms.inputs(self._sizes)))
@@ -112,12 +117,8 @@ class JointSpecification(alone.TrendCycleSpecification):
 
     def process(self, draws: Values, rng: np.random.Generator) -> JointProcess:  # type: ignore[override]
         count = len(draws["sigma"])
-        inputs = self.inputs_at({name: draws[name].reshape(count, -1) for name in self._sizes})
-        arrays = {
-            name: np.array([np.broadcast_to(x, count) for x in row]).reshape(-1, count).T
-            for name, row in inputs.items()
-        }
-        return JointProcess(self, arrays, rng)
+        free = {name: draws[name].reshape(count, -1) for name in self._sizes}
+        return JointProcess(self, self.inputs_at(free), rng)
 
     def by_month(self) -> Specification:
         if self.calendar.months > 1:
@@ -140,7 +141,7 @@ class JointSpecification(alone.TrendCycleSpecification):
         last = np.flatnonzero(np.isfinite(self.values).any(axis=1))[-1]
         return max(int(last) // self.form.members[0].span + 1 - self.data.n, 0)
 
-    def known_at(self, date: Any, lags: Mapping[str, int] | None = None) -> Self:
+    def known_at(self, date: Any, lags: Mapping[str, int] | None = None) -> Any:
         series = vintages.published(self.observed, date, lags or {})
         data = vintages.cut(self.data, series[self.data.name])
         indicators = {x.name: replace(x.as_asked(), series=series[x.name]) for x in self.indicators}
@@ -156,7 +157,7 @@ class JointSpecification(alone.TrendCycleSpecification):
             priors=JointPriors(**{key: from_plain(x) for key, x in self.asked["priors"].items()}),
             **{name: getattr(self, name) for name in options},
         )
-        assert isinstance(later, type(self))
+        assert isinstance(later, JointSpecification)
         return later
 
     def indicator_settings(self) -> pd.DataFrame:
@@ -194,7 +195,17 @@ class JointSpecification(alone.TrendCycleSpecification):
 
     def check_data(self) -> None:
         """The indicators bring data for their own parameters."""
-        alone.TrendCycleSpecification(**_headline_fields(self)).check_data()
+        alone.TrendCycleSpecification(**self.headline_fields()).check_data()
+
+    def headline_fields(self) -> dict[str, Any]:
+        return _headline_fields(self)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class UnrelatedSpecification(Unrelated, JointSpecification):
+    kind = "unrelated"
+    table = (*alone.TrendCycleSpecification.table, *OWN)
+    smooth = False
 
 
 def _headline_fields(spec: alone.TrendCycleSpecification) -> dict[str, Any]:
@@ -230,4 +241,7 @@ def specify(data: Observations, indicators: Any, **options: Any) -> alone.TrendC
     for x in spec.indicators:
         with naming(x.name):
             check_own_priors(x, spec)
+    if findings.unrelated(spec):
+        same = {field.name: getattr(spec, field.name) for field in fields(spec)}
+        return UnrelatedSpecification(**same).with_default_priors()
     return spec.with_default_priors()
