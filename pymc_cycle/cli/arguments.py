@@ -95,7 +95,7 @@ def _fit(command: argparse.ArgumentParser) -> None:
 
 
 def _update(command: argparse.ArgumentParser) -> None:
-    command.add_argument("fit", type=_path, metavar="FIT", help="the earlier fit, or its folder")
+    command.add_argument("fit", type=_saved, metavar="FIT", help="the earlier fit, or its folder")
     _output(command, "a new folder for the fit, the tables and report.html", required=True)
     _horizon(command, "dates to forecast (default: two years, and at least 4)")
     _labels(command)
@@ -116,7 +116,7 @@ def _update(command: argparse.ArgumentParser) -> None:
 
 
 def _report(command: argparse.ArgumentParser) -> None:
-    command.add_argument("fit", type=_path, metavar="FIT", help="a saved fit, or its folder")
+    command.add_argument("fit", type=_saved, metavar="FIT", help="a saved fit, or its folder")
     _output(command, "a folder (default: the fit's), or a name ending in .html for the page alone")
     _horizon(command, "dates to forecast (default: two years, and at least 4)")
     _labels(command)
@@ -292,6 +292,11 @@ def _work(command: argparse.ArgumentParser, seed: bool = True) -> Callable[..., 
     add("--cores", type=_whole(1), metavar="N", help="processors to use (default: all)")
     add("--max-sweeps", type=_whole(1), metavar="N", help="the tempered sampler's budget per chain")
     return add
+
+
+def _saved(text: str) -> Path | str:
+    """An address stays text, since a path would lose one of its slashes."""
+    return text if text.lower().startswith(("http://", "https://")) else _path(text)
 
 
 def _path(text: str) -> Path:

@@ -2,6 +2,7 @@
 
 import warnings
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from pymc_cycle.cli.arguments import PAPER, reader_options
 from pymc_cycle.cli.console import Exit
 from pymc_cycle.cli.folder import output_folder
 from pymc_cycle.cli.model import model_options, named_kind
+from pymc_cycle.data.reading.grid import quote
 from pymc_cycle.models.trend_cycle.choices import AUTO
 
 MODEL, ALONE, CHECKPOINT = "pymc-cycle", "no indicators", "checkpoint"
@@ -33,7 +35,7 @@ _LISTED_FAILURES = 3
 
 def run(args: Namespace) -> Exit:
     named_kind(args)  # flags that clash need not wait for the file
-    table, found = _read(args)
+    table, found, doubts = _read(args)
     models = {MODEL: _options(args)}
     if found:
         models[ALONE] = models[MODEL] | {"indicators": None}
@@ -68,17 +70,18 @@ def run(args: Namespace) -> Exit:
         # Before any table is written, so that after Ctrl-C the same command still resumes.
         with console.stage("Fitting each whole series, for the view with hindsight"):
             hindsight = _hindsight(result)
+        marked = partial(_with_doubts, result=result, read=doubts)
         scores = [result.scores(by).reset_index() for by in (None, "horizon", "series")]
         failures = result.failures.assign(error=result.failures["error"].map(for_commands))
-        results = [_with_doubts(x, result) for x in (*scores, result.forecasts, result.phases)]
-        views = [_with_doubts(x, result) for x in (result.real_time, result.vintages, hindsight)]
+        results = [marked(x) for x in (*scores, result.forecasts, result.phases)]
+        views = [marked(x) for x in (result.real_time, result.vintages, hindsight)]
         tables = *results, result.fits, failures, *views
         for name, content in zip((*TABLES, HINDSIGHT), tables, strict=True):
             write_csv(content, args.out / name)
         nowcasts = result.nowcasts, result.nowcast_scores("months").reset_index()
         for name, content in zip(NOWCASTS, nowcasts, strict=True):
             if result.lags:
-                write_csv(_with_doubts(content, result), args.out / name)
+                write_csv(marked(content), args.out / name)
             else:
                 (args.out / name).unlink(missing_ok=True)
         for earlier in (*args.out.glob(f"{PLOT}.png"), *args.out.glob(f"{PLOT}_[0-9]*.png")):
@@ -91,15 +94,19 @@ def run(args: Namespace) -> Exit:
     return _verdict(result.fits, failures)
 
 
-def _read(args: Namespace) -> tuple[pd.DataFrame, list[indicators.Found]]:
-    """The series to forecast, of which there is one if it has indicators."""
+def _read(args: Namespace) -> tuple[pd.DataFrame, list[indicators.Found], list[str]]:
+    """The series to forecast, one alone if it has indicators, and the reader's doubts."""
     if not args.indicators:
-        table = source.read_alike(args.file, args.select, reader_options(args))
+        table, doubts = source.read_alike(args.file, args.select, reader_options(args))
         console.tell(f"Read {table.shape[1]} series, {table.index[0]} to {table.index[-1]}.")
-        return table, []
+        return table, [], doubts
     y, about = source.read(args.file, source.given_reader(args))
     found = indicators.read(args.indicators, [str(y.name)], about)
-    return indicators.until_end(y, about).to_frame(), found
+    return (
+        indicators.until_end(y, about).to_frame(),
+        found,
+        list(indicators.noted(about, found).doubts),
+    )
 
 
 def _options(args: Namespace) -> dict[str, Any]:
@@ -121,7 +128,7 @@ def _hindsight(result: Any) -> pd.DataFrame:
         return result.vintages.iloc[:0]
 
 
-def _with_doubts(table: pd.DataFrame, result: Any) -> pd.DataFrame:
+def _with_doubts(table: pd.DataFrame, result: Any, read: list[str]) -> pd.DataFrame:
     """A last column with what is held against each row's series, and whether its fits converged."""
     from pymc_cycle.analysis.sampling_checks import UNCONVERGED
     from pymc_cycle.report.doubts import plain
@@ -129,6 +136,11 @@ def _with_doubts(table: pd.DataFrame, result: Any) -> pd.DataFrame:
     ours = (task for task in result._whole if task.model == MODEL)
     cautions = {task.data.name: plain(task.spec.cautions(), 1) for task in ours}
     pooled = [f"{name}: {text}" for name, texts in cautions.items() for text in texts]
+    for text in read:
+        named = [name for name in cautions if quote(name) in text]
+        pooled.append(text.rstrip("."))
+        for name in named or cautions:
+            cautions[name].append(text.rstrip("."))
     fits = result.fits.set_index(["series", "model", "origin"])["converged"].to_dict()
 
     def doubt(row: dict[str, Any]) -> str:

@@ -13,6 +13,7 @@ from pymc_cycle.cli.arguments import PAPER, TREND_CYCLE
 from pymc_cycle.cli.console import Exit
 from pymc_cycle.cli.folder import free_name, taken
 from pymc_cycle.evaluation.selection import Selection
+from pymc_cycle.fit.loading import load
 from pymc_cycle.fit.results import CycleFit
 from pymc_cycle.report.about import About
 from pymc_cycle.report.contents import Contents, gather
@@ -26,9 +27,15 @@ REPORT_FILES = (PAGE, READING, *TABLES, *FIGURES)
 FIT_FILES = (FIT, *REPORT_FILES, SELECTION, CHANGES)
 
 
-def fit_file(path: Path) -> Path:
-    """A saved fit, named by its file or its folder."""
-    return path / FIT if path.is_dir() else path
+def open_fit(name: Path | str) -> tuple[CycleFit, Path]:
+    """A saved fit, named by its file, its folder or its address, and its file.
+
+    That of an address is where the fit would be if it were downloaded to the current folder.
+    """
+    if isinstance(name, str):
+        return load(name), Path(FIT)
+    path = name / FIT if name.is_dir() else name
+    return load(path), path
 
 
 def save(fit: CycleFit, about: About, folder: Path, names: Sequence[str], overwrite: bool) -> Path:

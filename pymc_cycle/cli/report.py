@@ -5,15 +5,14 @@ from argparse import Namespace
 from pymc_cycle.cli import console, publishing, source
 from pymc_cycle.cli.console import Exit
 from pymc_cycle.cli.folder import output_folder
-from pymc_cycle.fit.loading import load
 from pymc_cycle.report.about import About
 from pymc_cycle.report.page import write_page
 from pymc_cycle.report.reading import read
 
 
 def run(args: Namespace) -> Exit:
-    saved = publishing.fit_file(args.fit)
-    fit, out = load(saved), args.out or saved.parent
+    fit, saved = publishing.open_fit(args.fit)
+    out = args.out or saved.parent
     page_alone = out.suffix.lower() in (".html", ".htm") and not out.is_dir()
     page = out if page_alone else out / publishing.PAGE
     names = (page.name,) if page_alone else publishing.REPORT_FILES

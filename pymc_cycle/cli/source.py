@@ -122,16 +122,16 @@ def read_many(
     return series, abouts
 
 
-def read_alike(file: str, select: Any, options: dict[str, Any]) -> pd.DataFrame:
-    """Several series of one frequency."""
-    table = pc.read_table(file, select, **options)
+def read_alike(file: str, select: Any, options: dict[str, Any]) -> tuple[pd.DataFrame, list[str]]:
+    """Several series of one frequency, and what the reader doubts."""
+    table, doubts = _read(File(file), options | {"select": select}, pc.read_table)
     if isinstance(table, dict):
         examples = {y.index.freqstr: repr(name) for name, y in table.items()}
         raise pc.InputError(
             f"{File(file).name}: The series {' and '.join(examples.values())} differ in "
             "frequency. Choose some with --select, or set --resample."
         )
-    return table
+    return table, list(doubts)
 
 
 def _open(file: str) -> File:

@@ -12,7 +12,6 @@ from pymc_cycle.cli import console, indicators, publishing, source
 from pymc_cycle.cli.console import Exit
 from pymc_cycle.cli.folder import output_folder
 from pymc_cycle.errors import InputError
-from pymc_cycle.fit.loading import load
 from pymc_cycle.fit.results import CycleFit
 from pymc_cycle.report.about import About, split_growth
 from pymc_cycle.report.news import kept_news
@@ -22,8 +21,7 @@ from pymc_cycle.report.tables import CHANGES, changes_table, write_csv
 
 def run(args: Namespace) -> Exit:
     work = _work(args)
-    saved = publishing.fit_file(args.fit)
-    earlier = load(saved)
+    earlier, saved = publishing.open_fit(args.fit)
     before, spec = About.of(earlier), earlier.model.spec
     y, about = _read(args, earlier, before)
     found = indicators.read_again(args.indicators or [], list(spec.observed)[1:], before, about)

@@ -17,7 +17,8 @@ from pymc_cycle.data.zones import in_own_zone
 _YEAR = re.compile(r"^\D*\d{4}")
 _NUMBERS = re.compile(r"(?:fy ?)?([12]\d{3}) ?([-/.,]?) ?(\d*)", re.ASCII)
 _DAY_NUMBER = re.compile(r"(\d{3,5})(?:[.,]\d+)?", re.ASCII)
-_GROUPED = re.compile(r"([12])[.,\s](\d{3}[.,]\d{1,4})")  # 2014.01, formatted as an amount.
+# A month such as 2014.01, formatted as an amount.
+_GROUPED = re.compile(r"([12])[.,\s](\d{3}[.,](?:0[1-9]|1[0-2]?))")
 _DAY_ZERO = datetime.date(1899, 12, 30)
 _STEPS = {"Y": (12,), "H": (6,), "Q": (3,), "M": (1, 3, 6, 12), "D": (1, 3, 6, 12), "W": (1,)}
 # The share of the cells that a reading must explain, and of its steps that must be regular.
@@ -27,7 +28,8 @@ _ENOUGH = 0.6
 def read_dates(cells: Sequence[str], heading: str = "") -> dict[int, Stamp]:
     """The date of each cell that has one, by position."""
     distinct = set(cells) - {""}
-    if grouped := {c: m[1] + m[2] for c in distinct if (m := _GROUPED.fullmatch(c))}:
+    grouped = {cell: m[1] + m[2] for cell in distinct if (m := _GROUPED.fullmatch(cell))}
+    if len(grouped) > max(5, _ENOUGH * len(distinct)):
         return read_dates([grouped.get(cell, cell) for cell in cells], heading)
     known = {cell: stamp for cell in distinct if (stamp := parse_date(cell))}
     known |= _best_reading(distinct, known, heading)
@@ -48,7 +50,7 @@ def regularity(stamps: Iterable[Stamp]) -> float:
     """The share of steps that are one period, or 0 if the dates keep to no calendar."""
     stamps = list(stamps)
     if any(s.kind == "?" for s in stamps):
-        ways = ([s._replace(kind="D", month=s[part]) for s in stamps] for part in (2, 3))
+        ways = ([Stamp("D", s.year, s.day if swap else s.month) for s in stamps] for swap in (0, 1))
         return max((regularity(w) for w in ways if all(s.month <= 12 for s in w)), default=0.0)
     kind = min((s.kind for s in stamps), key="DWMQHY".index, default="?")
     months = sorted({12 * s.year + s.month for s in stamps if s.kind == kind})

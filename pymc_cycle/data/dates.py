@@ -149,7 +149,9 @@ def _parse_part(text: str) -> Part | None:
         return None
     if match := re.fullmatch(r"([1-4])/4", text):
         return Part("Q", 3 * int(match[1]) - 2)
-    if match := re.fullmatch(r"([^-~]+?)(?: ?[-~] ?| to )([^-~]+)", text):
+    match = re.fullmatch(r"([^-~]+?)(?: ?[-~] ?| to )([^-~]+)", text)
+    if match and match[1].strip()[:1].isalpha() == match[2].strip()[:1].isalpha():
+        # Jan-Mar and 1-3 are spans of months, but 01-Mar is a day.
         first, last = (_month(end.strip(), bare=True) for end in match.groups())
         if first and last and first % 3 == 1 and last == first + 2:
             return Part("Q", first)

@@ -19,7 +19,7 @@ import openpyxl
 import pandas as pd
 from python_calamine import CalamineWorkbook
 
-from pymc_cycle.data.reading import list_series, read_series
+from pymc_cycle.data.reading import catalogue, list_series, read_series
 from pymc_cycle.errors import InputError
 from tests.data import saving
 
@@ -77,10 +77,12 @@ def workbook(path):
         "calamine": lambda: CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python(),
         "list_series": lambda: list_series(path),
         "read_series": lambda: read_series(path, "S7"),
+        "both": lambda: (list_series(path), read_series(path, "S7")),
     }
     times = {name: [] for name in tasks}
     for _ in range(10):
         for name, task in tasks.items():
+            catalogue._kept.clear()
             start = processor_time()
             task()
             times[name].append(processor_time() - start)

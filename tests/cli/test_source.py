@@ -50,7 +50,9 @@ def test_a_fit_from_an_address_keeps_its_doubts_and_never_fetches_again(run, ser
 
     server.answers["/fit.nc"] = Path("one/fit.nc").read_bytes()
     assert pc.load(f"{server.root}/fit.nc").model.spec.data.values[-1] == 0
-    assert server.requests[1:] == ["/fit.nc"]
+    run(f"report {server.root}/fit.nc --out page.html")
+    assert "repeats zero" in Path("page.html").read_text(encoding="utf-8")
+    assert server.requests[1:] == ["/fit.nc"] * 2
 
 
 def test_a_lone_date_takes_the_fits_frequency(run):

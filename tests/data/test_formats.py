@@ -13,7 +13,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pymc_cycle.data.reading import grid, native, read_series
+from pymc_cycle.data.reading import catalogue, grid, native, read_series
 from pymc_cycle.errors import CycleWarning, InputError
 from tests.data import saving
 
@@ -35,6 +35,7 @@ def read(tmp_path_factory):
 
     def read(data, **options):
         path.write_bytes(data)
+        catalogue._kept.clear()
         return read_series(path, **options)
 
     return read

@@ -1,12 +1,18 @@
 """A small file for each kind of layout, with the right reading in expected.json."""
 
+import csv
+import datetime
+import io
 import json
+import re
 import warnings
+import zipfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from python_calamine import CalamineWorkbook
 
 from pymc_cycle.data.reading import list_series, read_series, read_table
 from pymc_cycle.data.series import prepare
@@ -85,3 +91,50 @@ def test_pandas_objects_are_dated_as_their_files_are(name):
 )
 def test_east_asian_encodings_need_no_option(name, label):
     check(read_series(INPUTS / name), EXPECTED[name] | {"name": label})
+
+
+SAVED = {
+    "UTF-16 with tabs": ("utf-16", "\t", "%Y/%m/%d", str),
+    "semicolons and capitals": ("cp1252", ";", "%d.%m.%Y", str.upper),
+    "US dates in lower case": ("utf-8-sig", ",", "%m/%d/%Y", str.lower),
+    "named months": ("utf-8", "|", "%d-%b-%Y", str),
+}
+
+
+def sheets_of(path):
+    if path.suffix == ".csv":
+        return [list(csv.reader(io.StringIO(path.read_text(encoding="utf-8"))))]
+    book = CalamineWorkbook.from_path(path)
+    return [book.get_sheet_by_name(name).to_python() for name in book.sheet_names]
+
+
+@pytest.mark.filterwarnings("ignore::pymc_cycle.errors.CycleWarning")
+@pytest.mark.parametrize("way", SAVED)
+@pytest.mark.parametrize("name", list(EXPECTED)[-20:])
+def test_a_file_saved_another_way_gives_the_same_series(tmp_path, name, way):
+    encoding, delimiter, spelling, case = SAVED[way]
+
+    def text(cell):
+        cell = str(cell).removesuffix(".0")
+        if re.fullmatch(r"\d{4}-\d\d-\d\d", cell):
+            return datetime.date.fromisoformat(cell).strftime(spelling)
+        number = re.fullmatch(r"-?\d+\.\d+", cell)
+        return cell.replace(".", ",") if number and delimiter == ";" else case(cell)
+
+    with zipfile.ZipFile(tmp_path / "saved", "w") as archive:
+        for k, rows in enumerate(sheets_of(INPUTS / name)):
+            csv.writer(file := io.StringIO(), delimiter=delimiter).writerows(
+                map(text, row) for row in rows
+            )
+            archive.writestr(f"{k}.csv", file.getvalue().encode(encoding))
+    options = {"select": EXPECTED[name].get("table")} | EXPECTED[name]["kwargs"]
+    assert read_series(tmp_path / "saved", **options).equals(read_series(INPUTS / name, **options))
+
+
+def test_a_file_that_has_changed_is_read_anew(tmp_path):
+    for value in (1, 2):
+        (tmp_path / "a.csv").write_text(f"d,v\n2019,0\n2020,{value}")
+        for _ in range(2):
+            y = read_series(tmp_path / "a.csv")
+            assert y.tolist() == [0, value]
+            y.iloc[0] = 9

@@ -90,7 +90,7 @@ def _kind_to_keep(candidate: Candidate, dates: Dates, target: str | None) -> str
     if not len(kinds) or (kinds == kinds[0]).all():
         return kinds[0] if len(kinds) else dates.kinds[0]
     counts = dict(zip(*np.unique(kinds, return_counts=True), strict=True))
-    if target in counts:
+    if target and target in counts:
         return target
     finest = min(counts, key=_FINEST_FIRST.index)
     if counts[finest] < min(12, max(counts.values())):

@@ -59,7 +59,8 @@ def _on_sheets(grids: list[Grid], sheets: Sequence[str]) -> list[Grid]:
 
 def _find(grids: list[Grid], column: str | int | None) -> tuple[Grid, int, int]:
     """The grid, turned if the name is that of a row, the column and the row under its name."""
-    found, wanted = [], fold(str(column))
+    found: list[tuple[Grid, int, int, bool]] = []
+    wanted = fold(str(column))
     for grid in grids if isinstance(column, str) and not wanted.isdecimal() else ():
         numbers = grid.has(NUMBER)
         for i, j in np.argwhere((grid.kinds > 0) & ~numbers).tolist():

@@ -1,14 +1,13 @@
 """Every series of a file, with the labels that are its own."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
-from pymc_cycle.advice import Phrase
+from pymc_cycle.advice import Phrase, message_of
 from pymc_cycle.data.names import fold
+from pymc_cycle.data.reading import grid
 from pymc_cycle.data.reading.axes import REACH
 from pymc_cycle.data.reading.blocks import Block, find_blocks
 from pymc_cycle.data.reading.by_hand import named_series
@@ -16,32 +15,62 @@ from pymc_cycle.data.reading.choice import name_series
 from pymc_cycle.data.reading.columns import Candidate, series_in
 from pymc_cycle.data.reading.encoding import decode
 from pymc_cycle.data.reading.files import File
-from pymc_cycle.data.reading.grid import WORD, Grid
+from pymc_cycle.data.reading.grid import Grid
 from pymc_cycle.data.reading.headings import (
     CAPTION,
     CODE,
     HEADING,
-    LEGEND,
     TITLE,
     titles_of,
     without_sheet_title,
 )
+from pymc_cycle.data.reading.legends import describe
 from pymc_cycle.data.reading.options import WAY_OUT, Options
 from pymc_cycle.data.words import says
 from pymc_cycle.errors import InputError
 
 _NAME = f"{HEADING} 0"
-_LEGEND_ROWS = 20_000
+# The last small file's series are kept, since a list is followed by a read, and a read by more.
+_KEPT_BYTES = 10_000_000
+_kept: dict[tuple, tuple[list[Candidate], dict[str, str]]] = {}
 
 
 def catalogue(file: File, terms: Sequence[str], options: Options) -> list[Candidate]:
     """The named series of a file. ``terms`` are the words that the user expects in it."""
+    if options.column is not None:
+        named = named_series(_sheets(file, terms, options), terms, options)
+        return [replace(named, name=named.name or file.stem)]
+    foreign = [term for term in terms if not term.isascii()]  # They help to tell the encoding.
+    how = options.encoding, options.dayfirst, options.parts, grid.MAX_CELLS, grid.MAX_BYTES
+    key = file.data, file.stem, *how, *foreign
+    found = _kept.get(key) or _search(_sheets(file, foreign, options), file.stem, options)
+    _kept.clear()
+    if len(file.data) <= _KEPT_BYTES:
+        _kept[key] = found
+    candidates, faults = found
+    asked = faults.keys() & set(map(fold, terms))
+    for sheet, fault in faults.items():
+        if fault and (not asked or sheet in asked):  # Another sheet's fault is no matter.
+            raise InputError(fault)
+    if all(candidate.empty for candidate in candidates):
+        raise InputError(
+            "The file has dates but no numbers beside or below them. Check that it holds the "
+            "values themselves, without units or formulas that were never calculated."
+        )
+    return candidates
+
+
+def _sheets(file: File, terms: Sequence[str], options: Options) -> list[Grid]:
     sheets = file.grids(partial(decode, encoding=options.encoding, terms=terms))
     if not any(sheet.height for sheet in sheets):
         raise InputError("The file is empty. Download or save it again.")
-    if options.column is not None:
-        named = named_series(sheets, terms, options)
-        return [replace(named, name=named.name or file.stem)]
+    return sheets
+
+
+def _search(
+    sheets: list[Grid], stem: str, options: Options
+) -> tuple[list[Candidate], dict[str, str]]:
+    """The series, and for each sheet what kept its own from being found, if anything did."""
     blocks = [without_sheet_title(find_blocks(sheet)) for sheet in sheets]
     if not any(blocks):
         raise InputError(
@@ -51,22 +80,15 @@ def catalogue(file: File, terms: Sequence[str], options: Options) -> list[Candid
                 WAY_OUT,
             )
         )
-    candidates = []
-    asked = {fold(sheet.sheet) for sheet in sheets} & set(map(fold, terms))
+    candidates, faults = [], {fold(sheet.sheet): "" for sheet in sheets}
     for sheet, own in zip(sheets, blocks, strict=True):
         try:
             candidates += _series_of(own, options)
-        except InputError:
-            if not asked or fold(sheet.sheet) in asked:  # Another sheet's fault is no matter.
-                raise
-    if all(candidate.empty for candidate in candidates):
-        raise InputError(
-            "The file has dates but no numbers beside or below them. Check that it holds the "
-            "values themselves, without units or formulas that were never calculated."
-        )
-    name_series(candidates, file.stem)
-    _describe(candidates, sheets)
-    return candidates
+        except InputError as error:
+            faults[fold(sheet.sheet)] = message_of(error)
+    name_series(candidates, stem)
+    describe(candidates, sheets)
+    return candidates, faults
 
 
 def _series_of(blocks: list[Block], options: Options) -> list[Candidate]:
@@ -89,36 +111,3 @@ def _series_of(blocks: list[Block], options: Options) -> list[Candidate]:
         for candidate in series:
             candidate.labels |= labels
     return [candidate for series in found.values() for candidate in series]
-
-
-def _describe(candidates: list[Candidate], sheets: list[Grid]) -> None:
-    """A line outside the tables that gives one series' code, and other words, describes it."""
-    main = [candidate for candidate in candidates if not candidate.extra]
-    owners: dict[str, list[Candidate]] = defaultdict(list)
-    for candidate in main:
-        for label in set(candidate.labels.values()) - {candidate.table.grid.sheet}:
-            owners[label].append(candidate)
-    tables = {candidate.table for candidate in main}
-    for sheet in sheets:
-        free = sheet.has(WORD)
-        for table in (table for table in tables if table.grid.sheet == sheet.sheet):
-            # Its own cells are those from its lowest heading down.
-            grid, top = table.grid, max(min(table.timeline.stamps) - 1, 0)
-            end = max(table.timeline.stamps) + 1
-            own = (grid.columns, grid.lines) if grid.turned else (grid.lines[top:end], grid.columns)
-            free[np.ix_(np.isin(sheet.lines, own[0]), np.isin(sheet.columns, own[1]))] = False
-        for i in np.flatnonzero(free.sum(1) > 1)[:_LEGEND_ROWS]:
-            words = dict.fromkeys(sheet.cells[i][free[i]])
-            codes = [word for word in words if len(owners.get(word, ())) == 1]
-            if len(codes) == 1 and not _heads(owner := owners[codes[0]][0], sheet, i, codes[0]):
-                longest = sorted((word for word in words if word != codes[0]), key=len)[::-1]
-                owner.labels |= {f"{LEGEND} {k}": word for k, word in enumerate(longest[:5])}
-
-
-def _heads(series: Candidate, sheet: Grid, i: int, label: str) -> bool:
-    """Whether a label stands in this line as a heading or a title of the series' own block."""
-    grid = series.table.grid
-    above = grid.lines[: min(series.table.timeline.stamps)] == sheet.lines[i]
-    return (
-        grid.sheet == sheet.sheet and not grid.turned and label in grid.cells[: len(above)][above]
-    )

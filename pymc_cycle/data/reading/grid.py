@@ -125,7 +125,7 @@ def make_grid(rows: Iterable[tuple[int, list[Any]]], sheet: str, delimiter: str 
 
 def _kinds(cells: np.ndarray) -> np.ndarray:
     kinds = np.empty(len(cells), dtype=np.uint8)
-    exact = np.frompyfunc(isinstance, 2, 1)(cells, float).astype(bool)
+    exact = np.array([type(cell) is float for cell in cells.tolist()], dtype=bool)
     numbers = cells[exact].astype(float)
     kinds[exact] = NUMBER | EXACT | CODE * ((numbers >= _CODES[0]) & (numbers <= _CODES[1]))
     which, texts = pd.factorize(cells[~exact])

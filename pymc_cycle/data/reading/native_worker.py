@@ -75,7 +75,7 @@ def main(parser: str, memory: str, max_cells: str, max_bytes: str) -> None:
     sheets = {"spreadsheet": spreadsheet, "stata": stata}[parser]
     cells = size = 0
 
-    def send(record: object) -> None:
+    def send(record: list | tuple | None) -> None:
         nonlocal size
         data = marshal.dumps(record, 2)  # Later versions would hide the size of repeated text.
         size += sys.stdout.buffer.write((len(data).to_bytes(4) + data)[: int(max_bytes) + 1 - size])

@@ -142,7 +142,8 @@ def _undated(
     numbers[list(stamps)] = False
     # The labels of rows that are no observations may stand left of the dates.
     margin = slice(0 if grid.has(WORD, list(stamps), 0).any() else min(columns))
-    faulty, loose = [], []
+    faulty: list[int] = []
+    loose: list[int] = []
     for i in np.flatnonzero(numbers).tolist():
         cells = grid.row(i, columns)
         text = " ".join(cells).strip()
