@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from pymc_cycle import __version__
+from pymc_cycle.analysis import forecasts
 from pymc_cycle.data.series import Observations
 from pymc_cycle.evaluation.baselines import BASELINES, STATIONARY, Form
 from pymc_cycle.evaluation.nowcasters import NOWCASTERS
 from pymc_cycle.evaluation.pool import explain
 from pymc_cycle.evaluation.real_time import vintage
-from pymc_cycle.evaluation.scores import Prediction
+from pymc_cycle.evaluation.scores import PROB, Prediction
 from pymc_cycle.fit.carrying import carried_over
 from pymc_cycle.fit.model import Model
 from pymc_cycle.fit.results import CycleFit
@@ -107,7 +108,8 @@ def _predict(fit: CycleFit, task: Task) -> Prediction:
     if task.parameters_of:
         idata = carried_over(fit.idata, fit.model.spec, task.spec, {})
         fit = CycleFit(Model._from_spec(task.spec), idata, fit.run)
-    forecast = fit.forecast(task.horizon)
+    # As `fit.forecast`, without the checks behind its doubts, which take as long again.
+    forecast = forecasts.forecast(fit._posterior, task.horizon, None, PROB, None, fit._rng(None))
     # One memory layout, so that sums come out alike after a trip through a file or a socket.
     draws = np.ascontiguousarray(forecast.draws)
     if not np.isfinite(draws).all():

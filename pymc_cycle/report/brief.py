@@ -164,6 +164,10 @@ def facts(contents: Contents, cycles: list[CycleReading]) -> list[Fact]:
             shares=whole.phases,
             reliable=shown,
         )
+        if ahead and contents.spec.begun:  # the last date is then not the present
+            detail = gap.detail + ahead.gap_words(scale)
+            gap = replace(gap, label=f"{gap.label}, {now.name}", detail=detail)
+            phase = replace(phase, label=f"Phase, {now.name}")
         found += [gap, phase]
     if contents.recession is not None and contents.direction:
         found.append(_recession(contents, contents.recession))

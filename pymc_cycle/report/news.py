@@ -68,12 +68,12 @@ class Moves:
         total, none = self.totals["change"]["nowcast"], scale(0)
         size = f"{scale(abs(total)).lstrip('+')} {scale.units}".rstrip()
         move = (
-            "not moved" if scale(total) == none else f"{'risen' if total > 0 else 'fallen'} {size}"
+            "not moved" if scale(total) == none else f"{'risen' if total > 0 else 'fallen'} by {size}"
         )
         parts = [f"{name} {scale(x)}" for name, x in causes[:_NAMED].items() if scale(x) != none]
         if parts and scale(rest := causes.iloc[len(parts) :].sum()) != none:
             parts.append(f"the rest {scale(rest)}")
-        return f"{lead} it has {move}" + (f": {', '.join(parts)}." if parts else ".")
+        return f"{lead} it has {move}" + (f": {'; '.join(parts)}." if parts else ".")
 
     def table(self) -> pd.DataFrame:
         """The effects, between the values that they lead from and to."""

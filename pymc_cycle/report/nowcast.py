@@ -94,7 +94,7 @@ class Nowcast:
     @cached_property
     def by_month(self) -> pd.DataFrame | None:
         """The gap, its phases and the chance of recession, through the last value of any series."""
-        if "monthly" not in set(self.indicators["frequency"]):
+        if self.spec.data.per_year == 12 or "monthly" not in set(self.indicators["frequency"]):
             return None
         gap = self.fit.components(monthly=True)[TOTAL].add_prefix("gap_")
         table = gap.join(self.fit.phase_probabilities(monthly=True)[TOTAL])
@@ -137,6 +137,11 @@ class Nowcast:
             yearly = 100 * math.expm1(per_year * math.log1p(row["median"] / 100))
             parts.insert(0, f"{GROWTH(yearly)} at an annual rate")
         return "; ".join(parts)
+
+    def gap_words(self, gap: Scale) -> str:
+        """Where the indicators have taken the gap since the series' last date."""
+        row = self.rows.iloc[-1]
+        return f"; nowcast at {gap(row['gap_median'])} for {row.name}" * bool(self.spec.begun)
 
     def month_words(self, gap: Scale) -> str:
         if self.by_month is None:
