@@ -1,5 +1,6 @@
 """``pymc-cycle backtest``: how well the model would have forecast the series in a file."""
 
+import textwrap
 import warnings
 from argparse import Namespace
 from functools import partial
@@ -30,7 +31,7 @@ TABLES = tuple(
 )
 HINDSIGHT, PLOT = "backtest_hindsight.csv", "backtest_real_time"
 NOWCASTS = "backtest_nowcasts.csv", "backtest_nowcast_scores.csv"
-_LISTED_FAILURES = 3
+_LISTED_FAILURES, _FEW_CASES = 3, 20
 
 
 def run(args: Namespace) -> Exit:
@@ -172,7 +173,9 @@ def _nowcast_scores(result: Any) -> list[str]:
         return []
     units = ", in points of growth" * bool(result.nowcasts["growth"].all())
     note = f"{lag_words(result.lags)} Set that with --lag. The data are as now revised."
-    table = scores.round(3).rename_axis(None).to_string()
+    if (count := scores["count"].iloc[0]) < _FEW_CASES:
+        note += f" {count} cases say little: try more --origins, with --refit-every to save time."
+    table, note = scores.round(3).rename_axis(None).to_string(), textwrap.fill(note, 88)
     return [f"Nowcasts of the first unpublished date{units}:\n{table}", note, "All horizons:"]
 
 
