@@ -28,6 +28,7 @@ _HOMES = {
     "models.paper.simulation": ("simulate",),
     "models.trend_cycle.distribution": ("TrendCycle",),
     "models.trend_cycle.priors": ("TrendCyclePriors",),
+    "panel.run": ("overview",),
     "sampling.block_metropolis": ("BlockMetropolis",),
     "sampling.conjugate": ("ConjugatePrecision",),
     "sampling.tempered": ("TemperedMetropolis",),
@@ -55,6 +56,7 @@ if TYPE_CHECKING:
     from pymc_cycle.models.paper.simulation import simulate
     from pymc_cycle.models.trend_cycle.distribution import TrendCycle
     from pymc_cycle.models.trend_cycle.priors import TrendCyclePriors
+    from pymc_cycle.panel.run import overview
     from pymc_cycle.sampling.block_metropolis import BlockMetropolis
     from pymc_cycle.sampling.conjugate import ConjugatePrecision
     from pymc_cycle.sampling.tempered import TemperedMetropolis
@@ -85,6 +87,7 @@ __all__ = [
     "datasets",
     "list_series",
     "load",
+    "overview",
     "periodogram",
     "periodogram_peaks",
     "read_series",

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 def run(args: Namespace) -> Exit:
     named_kind(args)  # flags that clash need not wait for the file
-    series, abouts = source.read_many(args.file, args.select, reader_options(args))
+    series, abouts, left_out = source.read_many(args.file, args.select, reader_options(args))
     title = args.title or source.topic(args.file)
     # Dates that are meant for all may miss a series, where its own may not.
     shared = {"exclude": args.exclude, "breaks": args.breaks}
@@ -56,7 +56,7 @@ def run(args: Namespace) -> Exit:
         with console.stage(work, heartbeat=False):
             how = {"random_seed": args.seed, "max_sweeps": args.max_sweeps, "cores": args.cores}
             result = survey(series, shared, own, abouts=abouts, unread=unread, out=args.out, **how)
-        write_overview(result, args.out, title, next(iter(abouts.values())).file)
+        write_overview(result, args.out, title, next(iter(abouts.values())).file, left_out)
     kept = len(result.table) - len(result.fitted)
     console.tell(
         f"Fitted {len(result.fitted)} series" + f"; {kept} had not changed" * bool(kept) + "."
@@ -64,8 +64,8 @@ def run(args: Namespace) -> Exit:
     console.show(
         f"\n{_reading(result, title)}\n\nPage: {args.out / PAGE} (seed {result.random_seed})"
     )
-    for name, error in result.failures.to_numpy():
-        console.tell(f"Warning: could not fit {name}: {for_commands(error)}")
+    for name, cause in result.failures.to_numpy():
+        console.tell(f"Warning: could not fit {name}: {for_commands(cause)}")
     if len(result.failures):
         return Exit.SOME_FAILED
     return Exit.OK if result.table["converged"].all() else Exit.NOT_CONVERGED

@@ -24,6 +24,7 @@ from pymc_cycle.report.about import GROWTH_UNITS, About
 
 _ACRONYMS = {"gdp", "gnp", "gva", "cpi", "pmi", "us", "uk", "eu", "sa", "nsa", "oecd", "fred"}
 _SAYS_NOTHING = {"data", "download", "export", "file", "input", "series", "table", "values"}
+_SAYS_NOTHING |= {"value", "obs_value"}
 # About half the codes of the US states are also those of countries.
 _SHARE_OF_COUNTRIES = 0.7
 # The other options of the reader describe one series.
@@ -94,14 +95,16 @@ def other_file(file: str | None, about: About) -> tuple[File, dict[str, Any]]:
 
 def read_many(
     file: str, select: Any, options: dict[str, Any]
-) -> tuple[dict[str, pd.Series], dict[str, About]]:
-    """Several series by name, and what there is to say about each."""
+) -> tuple[dict[str, pd.Series], dict[str, About], str]:
+    """Several series by name, what there is to say about each, and about any left out."""
     _opened.clear()
     source, reader = _open(file), {name: x for name, x in options.items() if x is not None}
     table, doubts = _read(source, reader | {"select": select}, pc.read_table)
     series = {str(name): y for name, y in table.items()}
     console.tell(f"Read {len(series)} series.")
     countries = any(map(_territory, series)) and _of_countries(source, reader)
+    left_out = next((text for text in doubts if text.startswith("Left out")), "")
+    doubts.pop(left_out, None)
     # A doubt that opens with a series' name is its own, and any other is about the whole file.
     owners = {x: next((y for y in series if x.startswith(quote(y))), None) for x in doubts}
     abouts = {
@@ -111,15 +114,13 @@ def read_many(
             file=source.name,
             reader=reader | {"select": [name]},
             doubts={
-                text: advice
-                for text, advice in doubts.items()
-                if owners[text] in (name, None) and not text.startswith("Left out")
+                text: advice for text, advice in doubts.items() if owners[text] in (name, None)
             },
             fitted=datetime.date.today().isoformat(),
         )
         for name in series
     }
-    return series, abouts
+    return series, abouts, left_out
 
 
 def read_alike(file: str, select: Any, options: dict[str, Any]) -> tuple[pd.DataFrame, list[str]]:
@@ -169,22 +170,29 @@ def labelled(about: About, args: Namespace) -> About:
 
 def topic(file: str) -> str:
     """The words of a file's name."""
-    words = re.split(r"[\s_-]+", File(file).stem)
+    return _in_words(File(file).stem)
+
+
+def _in_words(code: str) -> str:
+    words = re.split(r"[\s_-]+", code.strip("_-"))
     text = " ".join(word.upper() if word.lower() in _ACRONYMS else word for word in words)
-    return text[:1].upper() + text[1:]
+    return text[:1].upper() + text[1:] or code
 
 
 def default_title(name: str, file: str, reader: dict[str, Any]) -> str:
     """The series' name if it is a phrase. A word or a code gains the words of the file's name."""
     stem, words = File(file).stem, topic(file)
-    if name == stem:
+    if name == stem or name.lower() in _SAYS_NOTHING:
         return words
     if " " in name:
         return name
     if "select" in reader and (country := _territory(name)) and _of_countries(_open(file), reader):
         name = country
-    if stem.lower() in _SAYS_NOTHING or name.lower() == stem.lower():
-        return name
+    own = _in_words(name) if name.islower() else name
+    if stem.lower() in _SAYS_NOTHING or set(words.lower().split()) <= set(own.lower().split()):
+        return own
+    if name.islower():
+        return f"{words}: {own if own[:2].isupper() else own[0].lower() + own[1:]}"
     return f"{words} ({name})" if name.isupper() else f"{name}: {words}"
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pymc_cycle.advice import percent
+from pymc_cycle.analysis import forecasts
 from pymc_cycle.analysis.clock import PHASES, ellipse
 from pymc_cycle.analysis.components import TOTAL
 from pymc_cycle.analysis.units import GROWTH
@@ -48,7 +49,10 @@ def digest(contents: Contents, whole: CycleReading, key: str) -> Digest:
     known = contents.recession is not None and contents.direction
     recession = float(contents.recession.iloc[-1]) if known else math.nan  # type: ignore[union-attr]
     ahead, ahead_shown = _ahead(contents)
-    found = doubts.qualifying(contents.diagnosis, spec.cycles)
+    found = [doubts.qualifying(contents.diagnosis, spec.cycles)]
+    found += [text.rstrip(".") for text in contents.about.doubts]
+    if contents.forecast is not None and ahead["next_lower"] < 0:
+        found += forecasts.out_of_range(spec, contents.forecast)
     row = {
         "date": str(now.name),
         **{f"gap{suffix}": float(now[end]) for suffix, end in _ENDS.items()},
@@ -58,7 +62,7 @@ def digest(contents: Contents, whole: CycleReading, key: str) -> Digest:
         "recession_probability": recession,
         **ahead,
         "converged": bool(contents.diagnosis.converged),
-        "doubt": "; ".join(filter(None, [found, *(x.rstrip(".") for x in contents.about.doubts)])),
+        "doubt": "; ".join(filter(None, found)),
     }
     place = track[["change", "value"]]
     outline = np.vstack([place.iloc[-1], ellipse(track.iloc[-1], 60, 25).T])
@@ -103,7 +107,7 @@ def what_moved(before: Digest, after: Digest) -> list[str]:
         same = then[date] == now[date]
         return ("", "") if same else (f" ({then[date]})", f" ({now[date]})")
 
-    readings = {
+    readings: dict[str, Any] = {
         "The gap": (before.shown["gap"], after.shown["gap"], at("date")),
         "The phase": (then["phase"], now["phase"], ("", "")),
         "The probability of recession": (_chance(then), _chance(now), ("", "")),

@@ -117,6 +117,10 @@ def test_the_figures_are_written_under_any_title(run):
         ("INDPRO", "us_monthly.csv", "US monthly (INDPRO)"),
         ("Poland", "gdp.csv", "Poland: GDP"),
         ("GDP", "data.csv", "GDP"),
+        ("DE", "gdp.csv", "GDP (DE)"),
+        ("real_gdp", "gdp.csv", "Real GDP"),
+        ("retail_sales", "uk.csv", "UK: retail sales"),
+        ("OBS_VALUE", "german_gdp.csv", "German GDP"),
         ("Real gross domestic product", "x.csv", "Real gross domestic product"),
     ],
 )
