@@ -277,6 +277,12 @@ def _model(command: argparse.ArgumentParser, which: str, cycles: str) -> None:
     add("--trend", type=_whole(0), metavar="ORDER", help="polynomial trend (default: 0)")
     add("--ar-order", type=_whole(1), metavar="P", help="amplitude's lags (default: 1)")
     add(
+        "--per-cycle",
+        action="store_const",
+        const=True,
+        help="give each cycle its own amplitude and phase",
+    )
+    add(
         "--gain-limit",
         type=_gain_limit,
         default=argparse.SUPPRESS,

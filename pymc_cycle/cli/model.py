@@ -33,7 +33,7 @@ def names_cycles(args: Namespace) -> bool:
 
 def named_kind(args: Namespace) -> str | None:
     """The kind of model that the flags ask for, if any. Those of the other kind are refused."""
-    papers = _given(args, ("level", "trend", "ar_order")) + ["--paper"] * args.paper
+    papers = _given(args, ("level", "trend", "ar_order", "per_cycle")) + ["--paper"] * args.paper
     papers += ["--gain-limit"] * ("gain_limit" in args)
     papers += ["--sampler paper"] * (getattr(args, "sampler", None) == "paper")
     others = _given(args, _TREND_CYCLE_OPTIONS)
@@ -101,6 +101,7 @@ def _paper_options(args: Namespace) -> dict[str, Any]:
     limit = {"gain_limit": args.gain_limit} if "gain_limit" in args else {}
     priors = Priors.paper(**limit) if args.paper else Priors(**limit)
     options = {"trend": args.trend or 0, "ar_order": args.ar_order or 1, "priors": priors}
+    options |= {"per_cycle": True} if args.per_cycle else {}
     if not names_cycles(args):
         return options | {"level": args.level}
     return options | {"cycles": args.cycles, "periods": args.periods, "level": bool(args.level)}

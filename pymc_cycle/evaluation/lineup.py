@@ -20,7 +20,10 @@ DEFAULT_MODELS = {"level": {"cycles": 2, "level": True}}
 WITH_INDICATORS: dict[str, dict] = {"indicators": {}, "alone": {"indicators": None}}
 _KINDS = PAPER, TREND_CYCLE = ("paper", "trend-cycle")
 _REFUSED = {
-    "regressors": "their values after an origin were not known at the time. Leave them out",
+    **dict.fromkeys(
+        ("regressors", "amplitude_regressors", "phase_regressors"),
+        "their values after an origin were not known at the time. Leave them out",
+    ),
     "exclude": "all models must see the same dates. Pass exclude= to backtest itself",
 }
 

@@ -93,7 +93,9 @@ def select(
         As for `CycleModel.fit`.
     **model_options
         ``trend``, ``ar_order``, ``regressors``, ``exclude``, ``priors``, ``invert``,
-        ``in_logs`` or ``breaks``, for every candidate.
+        ``in_logs`` or ``breaks``, for every candidate; ``amplitude_regressors``,
+        ``phase_regressors`` or ``per_cycle``, for those with cycles. ``per_cycle=None`` compares
+        separate states with common ones.
 
     Returns
     -------

@@ -91,7 +91,9 @@ class Model:
         **options
             For ``"paper"``, ``df`` and ``blocks`` (lists of parameter names). For all but
             ``"tempered"``, any argument of ``pm.sample``, such as ``nuts_sampler="nutpie"``.
-            For all, ``idata_kwargs={"log_likelihood": True}`` adds what ``az.loo`` needs.
+            For all, ``idata_kwargs={"log_likelihood": True}`` adds what ``az.loo`` needs: a term
+            for each observed date, given the earlier ones. A date that it leaves out still informs
+            the later ones, so judge forecasts with `backtest`.
 
         Returns
         -------

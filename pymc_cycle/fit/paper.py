@@ -44,12 +44,19 @@ class CycleModel(Model, kind="paper"):
         values.
     exclude : date, range or list of them, optional
         Dates to treat as gaps, such as ``"2020Q2:2021Q2"``. They add no likelihood term, and
-        the states pass through them with a zero innovation.
+        the states pass through them with a zero innovation. That understates the states'
+        uncertainty, and the first residual after a long gap can be large.
     priors : Priors, optional
         By default, priors that follow the series' units and frequency.
     invert, in_logs, breaks : optional
         As for `TrendCycleModel`: whether the series rises in bad times, the kind of logarithm that
         it is, and the dates at which its mean jumps because the statistics change.
+
+    Notes
+    -----
+    The noise is Normal with one variance. With ``level=True`` most of a sudden recession goes to
+    the level, so the phases do not date recessions. In a sample of less than one long cycle, the
+    band decides the period.
 
     Raises
     ------

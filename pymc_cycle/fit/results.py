@@ -72,6 +72,18 @@ class CycleFit(FitPosition, FitPlots, FitNowcasts):
         -------
         CycleFit
             Its summary and its verdict on convergence are of the model's own variables.
+
+        Notes
+        -----
+        In each draw the amplitudes are made positive, and cycle 1 the shortest; a `TrendCycle` with
+        ``nu`` keeps your order. Your variables stay as they are, so chains in mirror images count
+        as not converged. The evidence for a cycle is weighed under the default priors, and a band's
+        edge is not checked. Saving keeps the analysis and the distribution's inputs, in
+        ``cycle_inputs``, but not the PyMC model.
+
+        If ``mu`` is linear in ``pm.Data``, a forecast takes their future values by name. If it
+        varies in another way, a forecast takes its future values as certain. Regressors of the
+        states are called "amplitude_regressors[0]" and so on.
         """
         said = {"invert": invert, "in_logs": in_logs, "breaks": breaks}
         return cls(*own_fit(idata, model, name, log, random_seed, **said))

@@ -53,7 +53,14 @@ class TemperedMetropolis(Step):
     Notes
     -----
     Its statistics cover the sweeps of each draw: ``acceptance`` at the coldest temperature,
-    ``swap_rate`` between neighbours, and ``round_trips`` from posterior to prior and back.
+    ``swap_rate`` between neighbours, and ``round_trips`` from posterior to prior and back. A fit
+    adds each rung's ``inverse_temperature`` and ``ladder_loglik``, for the evidence. A draw is one
+    cold walker picked at random, so R-hat and the ESS need no correction.
+
+    Observed variables and potentials are tempered, and priors are not; each chain draws its own
+    starting points from them. Priors that cannot be drawn from, such as ``pm.Flat``, are tempered
+    towards a wide Cauchy about the initial value, and the posterior must be proper. ``pm.Data`` is
+    compiled in, and again after ``pm.set_data``.
     """
 
     name = "tempered_metropolis"

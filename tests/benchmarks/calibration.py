@@ -3,10 +3,12 @@
 Parameters and series come from the PyMC model's prior predictive, and the gain from the test
 oracle, so the compiled sampler is checked against code that it does not share.
 
-    python -m tests.benchmarks.calibration
+    python -m tests.benchmarks.calibration [STUDY ...]
 """
 
 import functools
+import sys
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -17,7 +19,6 @@ from scipy import stats
 import pymc_cycle as pc
 from pymc_cycle.compat import dataset
 from pymc_cycle.data.series import prepare
-from pymc_cycle.models.paper.specification import specify
 from pymc_cycle.sampling.run import run_sampler
 from tests import oracle
 from tests.benchmarks.harness import markdown, remembered
@@ -27,6 +28,10 @@ STUDIES = ("tempered, gain limit 3", "tempered, no limit", "paper's scheme")
 N, KEPT, REPLICATIONS = 32, 99, 200
 # Any series with mean 0 and sd 1 gives the same default priors, which are then held fixed.
 TEMPLATE = np.resize([1.0, -1.0], N) * np.sqrt((N - 1) / N)
+# One regressor is persistent and one is not, and neither is centred.
+_X, _Z = 3 + np.sin(np.arange(N) / 4)[:, None], np.random.default_rng(0).normal(1, 2, (N, 1))
+_DRIVEN = {"amplitude_regressors": _X, "phase_regressors": _Z}
+EXTENSIONS = {"per cycle, with regressors": _DRIVEN | {"per_cycle": True}, "regressors": _DRIVEN}
 
 
 def prior_predictive(study):
@@ -35,7 +40,9 @@ def prior_predictive(study):
     else:
         limited = "no limit" not in study
         priors = pc.Priors(gain_limit=3 if limited else None)
-        model = pc.CycleModel(TEMPLATE, cycles=2, level=limited, priors=priors)
+        model = pc.CycleModel(
+            TEMPLATE, cycles=2, level=limited, priors=priors, **EXTENSIONS.get(study, {})
+        )
         source = model.pymc_model
     variables = [*source.unobserved_RVs, *source.observed_RVs]
     variables = [v for v in variables if not v.name.endswith("__")]
@@ -49,12 +56,20 @@ def truths(study):
     while True:
         x = dict(zip(names, map(np.copy, function()), strict=True))
         limit = study != "paper's scheme" and model.priors.gain_limit
-        if not limit or oracle.gain(x, x["y"], x["beta"][0], model.priors.scale, True) <= limit:
+        if not limit or gain_of(model.spec, x) <= limit:
             yield model, x
 
 
+def gain_of(spec, x):
+    if not spec.centres:
+        return oracle.gain(x, x["y"], x["beta"][0], spec.scale, True)
+    own = {name: x[name].reshape(-1, 1) for name in ("phi", "A0", "delta_A", "delta_P")}
+    own |= {name: x[name].ravel() for name in ("alpha_A", "alpha_P")}
+    return oracle.general(x | own, x["y"], np.repeat(x["beta"], N), _X, _Z, spec.scale, True)[1]
+
+
 def tempered_draws(model, x, seed, effort):
-    spec = specify(prepare(x["y"]), level=model.spec.level, priors=model.priors)
+    spec = replace(model.spec, data=prepare(x["y"]))
     idata, _ = run_sampler(
         spec,
         None,
@@ -138,4 +153,4 @@ def main(studies=STUDIES):
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or (*STUDIES, *EXTENSIONS))

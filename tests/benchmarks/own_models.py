@@ -74,8 +74,8 @@ def poland():
         began = time.process_time()
         fit = built_in.fit(random_seed=seed, cores=1, progressbar=False)
         row = {"built-in converged": fit._converged, "built-in": time.process_time() - began}
-        # As fit does, and as a user would: short first, and longer until it converges.
-        converged, total, sweeps = False, 0.0, 5
+        # As a user would: the default first, and longer until it converges.
+        converged, total, sweeps = False, 0.0, 50
         while not converged and sweeps < 1000:
             sweeps *= 2
             converged, seconds, fit = own_run(model, step, sweeps, seed)

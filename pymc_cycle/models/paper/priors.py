@@ -32,7 +32,8 @@ class Priors:
         ``CycleModel(periods=...)`` is the easier way to set them.
     p : ScaledBeta, optional
         Phase shifts in observations. By default each phase is uniform on its circle, and
-        ``a`` and ``q`` are reported as positive.
+        ``a`` and ``q`` are reported as positive; each circle is cut opposite its mean, so that
+        means, intervals and R-hat are circular ones. With a prior, draws stay as sampled.
     beta : Normal, optional
         Coefficients of the trend, a polynomial in t/n.
     gamma : Normal, optional
@@ -56,6 +57,7 @@ class Priors:
         It changes the posterior; ``None`` switches it off.
     scale : float, optional
         The unit of y in the defaults and in the gain; by default its standard deviation.
+        To hold all priors fixed across series, pass one model's ``priors`` to the next.
 
     Examples
     --------

@@ -48,7 +48,9 @@ def autocovariance(lags: ArrayLike, **parameters: Any) -> np.ndarray:
 
         ½ q² exp(−τ α_P² λ² σ²/2) [cos(λτ) (γ_A(τ) + a²) − sin(λτ) a λ c_τ]
 
-    where c_τ is the covariance that τ innovations build up between amplitude and phase.
+    where c_τ = α_A α_P σ² g'(I − F^τ)(I − F)⁻¹g is the covariance that τ innovations build up
+    between amplitude and phase; F is the companion matrix of φ, and g its first unit vector.
+    A simulated series starts at P_0 = 0, and approaches this law as its phase spreads.
     The level and the noise add the autocovariance of an ARMA(1, 1).
 
     Parameters
