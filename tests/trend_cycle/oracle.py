@@ -95,14 +95,14 @@ def run(y, form, x):
     a, P, h, after, rows = np.zeros(len(m.Z)), 0 * m.P, 0.0, 0.0, []
     for t, value in enumerate(y):
         Q, H, term, score = m.Q * np.exp(2 * h) if t else m.P, m.H * np.exp(2 * h), 0.0, 0.0
-        Q, H, after = Q + after * large, H + after * noisy, 0.0
+        Q, H, before, after = Q + after * large, H + after * noisy, after, 0.0
         v, F = value - m.Z @ a, m.Z @ (P + Q) @ m.Z + H
         if np.isfinite(v) and form.robust:
             nu, square = x["nu"], v**2 / F
             term, score = stats.t.logpdf(v, nu, scale=F**0.5), (nu + 1) * square / (nu + square) - 1
             X = F * max(0, (nu + square) / (nu + 1) - (2 if form.lasting else 1))
             H, Q = H + noisy * X, Q + X * large
-            after = form.lasting * max(0, (v * X / (F + X)) ** 2 - X)
+            after = form.lasting * max(0, (v * (before + X) / (F + X)) ** 2 - before - X) / 3
         elif np.isfinite(v):
             term = stats.norm.logpdf(v, scale=F**0.5)
         P = P + Q

@@ -21,7 +21,7 @@ from pymc_cycle.compiled.lanes import (
     store,
 )
 from pymc_cycle.models.trend_cycle import layout, steps
-from pymc_cycle.models.trend_cycle.large_shocks import SLUMP, THRESHOLD
+from pymc_cycle.models.trend_cycle.large_shocks import AFTERSHOCK, SLUMP, THRESHOLD
 from pymc_cycle.models.trend_cycle.layout import Rows, rows_of
 from pymc_cycle.models.trend_cycle.values import Form, Parameters
 
@@ -221,8 +221,8 @@ def _filter(settings: np.ndarray, data: np.ndarray, table: np.ndarray, rows: Row
                 precision = 1.0 / (variance + extra)
                 large += extra
                 if settings[layout.LASTING]:
-                    shock = error * extra * precision
-                    aftershock = maximum(0.0, shock * shock - extra)
+                    shock = error * large * precision
+                    aftershock = AFTERSHOCK * maximum(0.0, shock * shock - large)
             else:
                 total += square
         if robust:

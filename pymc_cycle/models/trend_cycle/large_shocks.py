@@ -2,8 +2,8 @@
 
 An error v, of variance F in the filter, holds a large shock where (nu + v^2/F)/(nu + 1) passes a
 threshold. F times the excess is the shock's variance, which `shares` splits. Whether the shock
-will be undone cannot be known yet, so its square, less that variance, is the variance of an
-aftershock at the next date, which is split in the same way.
+will be undone cannot be known yet, so part of its square is the variance of an aftershock at the
+next date. That is split in the same way, and counts towards that date's own large shock.
 
 A form that is not ``lasting`` has a threshold of 1, no lasting share and no aftershock.
 """
@@ -13,6 +13,8 @@ from typing import Any, NamedTuple
 from pymc_cycle.models.trend_cycle.values import Form
 
 THRESHOLD = 2.0
+# With a third, a 95% interval reaches somewhat beyond the undoing of the whole shock.
+AFTERSHOCK = 1 / 3
 # Of what lasts, this much is a slump: the longest cycle moves, and its slope holds it there for
 # now. The rest moves the trend. With more in the trend, the gap misses 2009 and 2020.
 SLUMP = 0.8

@@ -6,7 +6,7 @@ import numpy as np
 import pytensor
 import pytensor.tensor as pt
 
-from pymc_cycle.models.trend_cycle.large_shocks import THRESHOLD, shares
+from pymc_cycle.models.trend_cycle.large_shocks import AFTERSHOCK, THRESHOLD, shares
 from pymc_cycle.models.trend_cycle.values import Form, shock_share
 
 Tensor = Any
@@ -96,7 +96,8 @@ def run(x: Inputs, form: Form, values: Tensor, *, observed: bool) -> Predictions
             total, covariance = variance + extra, covariance + (aftershock + extra) * large
             reach = covariance @ loading
             if form.lasting:
-                aftershock = pt.maximum(0, (error * extra / total) ** 2 - extra)
+                shock = error * (aftershock + extra) / total
+                aftershock = AFTERSHOCK * pt.maximum(0, shock**2 - aftershock - extra)
             h = phi_h * h + present * alpha_h * ((nu + 1) * square / (nu + square) - 1) / 2
         gain = present * reach / total
         covariance = transition @ (covariance - gain[:, None] * reach) @ transition.T
