@@ -124,7 +124,10 @@ def backtest(
         max_sweeps = whole_number("max_sweeps", max_sweeps, 2 * DEFAULT_DRAWS["tempered"])
     saved = None if checkpoint is None else Checkpoint(checkpoint)
     seed = resolve_seed(saved.recorded_seed() if saved and random_seed is None else random_seed)
-    timing = {"lags": lags, "refit_every": whole_number("refit_every", refit_every, 1)}
+    timing: dict[str, Any] = {
+        "lags": lags,
+        "refit_every": whole_number("refit_every", refit_every, 1),
+    }
     plan = make_plan(
         y, horizon, origins, models, exclude, seed, max_sweeps, indicators=indicators, **timing
     )
