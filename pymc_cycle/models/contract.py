@@ -5,7 +5,6 @@ import json
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -13,16 +12,13 @@ import pandas as pd
 import xarray as xr
 
 from pymc_cycle.compiled.kernel import Kernel
-from pymc_cycle.data import jumps
-from pymc_cycle.data.direction import direction_of_name, is_rate, names_prices, rises
-from pymc_cycle.data.screening import is_trending
 from pymc_cycle.data.series import Observations
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.families import Family, from_plain, to_plain
 from pymc_cycle.models.findings import Finding
-from pymc_cycle.models.meaning import LOG_POINTS, STEP, step_dates
 from pymc_cycle.models.parameters import Parameter, elements
 from pymc_cycle.models.paths import Process
+from pymc_cycle.models.subject import Subject
 
 # Draws by variable name, with the draws on the leading axes.
 Values = dict[str, np.ndarray]
@@ -32,7 +28,7 @@ CYCLE_EVIDENCE, CYCLE_EVIDENCE_ERROR = "log_bayes_factor", "log_bayes_factor_err
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Specification(ABC):
+class Specification(Subject, ABC):
     """A series with the model chosen for it. A subclass adds its options as plain fields."""
 
     kind: ClassVar[str]  # its name in a saved fit
@@ -43,14 +39,8 @@ class Specification(ABC):
     smooth: ClassVar[bool] = False
     anchors: ClassVar[tuple[str, ...]] = ()  # priors of no parameter that follow the data too
 
-    data: Observations
-    regressors: pd.DataFrame
     cycles: int = 0
     priors: Any = None
-    # What the user says of the series; see meaning.py. Each dated break has a regressor.
-    invert: bool | None = None
-    in_logs: str | bool | None = None
-    breaks: Sequence[str] = ()
     # After an update: the priors that were defaults, though of the earlier data.
     kept_defaults: Sequence[str] | None = None
 
@@ -172,65 +162,6 @@ class Specification(ABC):
         return {}
 
     @property
-    def logged(self) -> bool:
-        """Whether the model describes 100 times the logarithm of a level."""
-        return self.in_logs == "100ln"
-
-    def to_model(self, values: Any) -> Any:
-        """From the units of the data to the scale that the model describes."""
-        return values
-
-    def to_data(self, values: Any) -> Any:
-        return values
-
-    def log_points(self, values: Any) -> Any:
-        """100 times the logarithm of the level, from values in the units of the data."""
-        return values * LOG_POINTS[str(self.in_logs)] if self.in_logs else 100 * np.log(values)
-
-    @property
-    def has_growth(self) -> bool:
-        """Whether the data are positive levels, or their logarithms."""
-        return bool(self.in_logs or self.data.series.min() > 0)
-
-    @cached_property
-    def spliced(self) -> Observations:
-        """The data without the jumps at their dated breaks."""
-        dates = step_dates(self.breaks, self.regressors)
-        logs = self.logged and not self.in_logs
-        return jumps.spliced(self.data, [self.data.position(date) for date in dates], logs)
-
-    @property
-    def given_regressors(self) -> pd.DataFrame:
-        """Those that the user gave, and has to give for the future."""
-        steps = [STEP + date for date in step_dates(self.breaks, self.regressors)]
-        return self.regressors.drop(columns=steps)
-
-    @cached_property
-    def direction(self) -> int:
-        """1 if a rise is known to mean good times, -1 if bad times, and otherwise 0."""
-        if self.invert is not None:
-            return -1 if self.invert else 1
-        if (named := direction_of_name(self.data.name)) or names_prices(self.data.name):
-            return max(named, 0)
-        data = self.spliced
-        level = is_trending(data) or (self.has_trend and (self.logged or not is_rate(data)))
-        return int(level and rises(data))
-
-    @property
-    def has_recessions(self) -> bool:
-        """Whether the series trends, and nothing says that it is no measure of activity."""
-        if not self.has_trend or self.invert is not None:
-            return self.has_trend
-        if self.direction:  # the growth rate of output may drift down, and is no level
-            return self.has_growth or rises(self.spliced)
-        return direction_of_name(self.data.name) == 0 and not is_rate(self.spliced)
-
-    @property
-    def has_trend(self) -> bool:
-        """Whether the series is a trending level, and its cycles a gap from that trend."""
-        return False
-
-    @property
     def periods(self) -> list[tuple[float, float]]:
         """Each cycle's band of periods in the data's unit, shortest cycle first."""
         return []
@@ -252,12 +183,6 @@ class Specification(ABC):
     def describe(self) -> str:
         """The choice among models, such as "1 cycle with a level"."""
         return count_cycles(self.cycles)
-
-    def qualifiers(self) -> list[str]:
-        """What the user has said of the series, in a few words each."""
-        said = ["rises in bad times"] * bool(self.invert)
-        said += [f"given in logarithms ({self.in_logs})"] * bool(self.in_logs)
-        return said + [f"a break in the statistics at {name}" for name in self.breaks]
 
     def explain(self) -> str:
         """The parts and the settings, in a few sentences for a report."""
