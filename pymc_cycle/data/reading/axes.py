@@ -9,12 +9,13 @@ from itertools import groupby
 import numpy as np
 
 from pymc_cycle.data.date_columns import read_dates, regularity
-from pymc_cycle.data.dates import Stamp, parse_date, parse_part
-from pymc_cycle.data.reading.grid import CODE, DATE, EXACT, MARK, NUMBER, WORD, Grid, cell_text
+from pymc_cycle.data.dates import YEARS, Stamp, parse_date, parse_part
+from pymc_cycle.data.reading.grid import CODE, DATE, MARK, NUMBER, WORD, Grid
 from pymc_cycle.data.words import CALENDAR, says
 
 # How far from the top and the left edge of a table its first dates are looked for.
 REACH = 200
+_HEADING_ROWS = 60
 _STEPS = (1, 3, 6, 12, -1, -3, -6, -12)
 
 
@@ -125,26 +126,27 @@ def axes_of(grid: Grid, reach: int | None = None) -> Iterator[Axis]:
     # One year is enough at the edge, where it may stand beside its months.
     enough = np.where(np.arange(len(texts)) < 3, 1, 2)
     for j in np.flatnonzero(np.maximum(texts, codes) >= enough).tolist():
-        if (texts[j] or _in_steps(grid, j)) and (axis := _axis(grid, j)):
+        if (texts[j] or in_steps(grid, j)) and (axis := _axis(grid, j)):
             yield axis
 
 
-def _in_steps(grid: Grid, j: int) -> bool:
+def in_steps(grid: Grid, j: int) -> bool:
     """A quick test that turns most columns of values away: dates advance in equal steps."""
-    cells, coded = grid.cells[:, j], grid.has(CODE, columns=j)
-    if not grid.has(EXACT, coded, j).all():
-        sample = sorted(set(cells[coded].tolist()), key=cell_text)[:24]
-        return len(sample) < 24 or bool(dates_in(["date", *map(cell_text, sample)]))
-    steps = np.sort(np.diff(np.unique(cells[coded].astype(float))))
-    if len(steps) < 8:
-        return True
-    usual = steps[len(steps) // 2]
-    return bool((np.abs(steps - usual) <= 0.15 * usual).mean() >= 0.5)
+    numbers = np.unique(grid.sizes[grid.has(CODE, columns=j), j])
+    steps = np.sort(np.diff(numbers))
+    if len(steps) < 8:  # Too few to show that, but they are years or have no decimals.
+        alike = len(numbers) > 0 and (numbers[-1] < YEARS.stop or not (numbers % 1).any())
+    else:
+        usual = steps[len(steps) // 2]
+        alike = (np.abs(steps - usual) <= 0.15 * usual).mean() >= 0.5
+    top = slice(_HEADING_ROWS)
+    words = grid.cells[top, j][grid.has(WORD, top, j)]
+    return bool(alike) or any(says(word, *CALENDAR) for word in words)
 
 
 def dates_in(cells: Sequence[str]) -> dict[int, Stamp]:
     """The dates of a row or column, read in the light of its heading."""
-    words = (cell for cell in cells[:60] if cell[:1].isalpha())
+    words = (cell for cell in cells[:_HEADING_ROWS] if cell[:1].isalpha())
     return read_dates(cells, next((cell for cell in words if says(cell, *CALENDAR)), ""))
 
 

@@ -1,5 +1,6 @@
 """A rectangle of cells that remembers what each is, and where it came from."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,12 +16,13 @@ from pymc_cycle.errors import InputError
 MAX_BYTES = 100_000_000
 MAX_CELLS = 25_000_000
 # What finding the series of a grid takes, beyond the grid itself. Measured, and rounded up.
-_BYTES_A_ROW, _BYTES_A_CELL, _SPARE_BYTES = 250, 48, 32_000_000
+_BYTES_A_ROW, _BYTES_A_CELL, _SPARE_BYTES = 250, 64, 32_000_000
 
 # What a cell is, as bits; an empty one has none. A MARK stands for no value. An EXACT number is a
 # spreadsheet's own float. A CODE is a number that could be a date, from the year 1500 to 22001231.
 MARK, WORD, DATE, NUMBER, EXACT, CODE = 1, 2, 4, 8, 16, 32
 _CODES = 1500, 22_001_231
+_PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.(?![12][0-9]{3}$)[0-9]{1,20})?")  # But not 03.2020
 _ALL = slice(None)
 
 Cell = str | float
@@ -28,10 +30,14 @@ Cell = str | float
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """``lines`` and ``columns`` count the rows and columns as the user's file does."""
+    """``lines`` and ``columns`` count the rows and columns as the user's file does.
+
+    ``sizes`` are the numbers under whichever decimal mark fits: enough to tell dates from values.
+    """
 
     cells: np.ndarray
     kinds: np.ndarray
+    sizes: np.ndarray
     lines: np.ndarray
     columns: np.ndarray
     sheet: str = ""
@@ -74,15 +80,8 @@ class Grid:
         return f"{sheet}line {line}, column {column}"
 
     def transposed(self) -> "Grid":
-        across = {"lines": self.columns, "columns": self.lines}
-        return Grid(
-            self.cells.T,
-            self.kinds.T,
-            **across,
-            sheet=self.sheet,
-            delimiter=self.delimiter,
-            turned=not self.turned,
-        )
+        arrays = self.cells.T, self.kinds.T, self.sizes.T, self.columns, self.lines
+        return Grid(*arrays, self.sheet, self.delimiter, not self.turned)
 
     def take(self, rows: Any = _ALL, columns: Any = _ALL) -> "Grid":
         """A part, without the rows and columns that are empty in it."""
@@ -92,6 +91,7 @@ class Grid:
             self,
             cells=self.cells[rows][:, columns][down][:, across],
             kinds=kinds[down][:, across],
+            sizes=self.sizes[rows][:, columns][down][:, across],
             lines=self.lines[rows][down],
             columns=self.columns[columns][across],
         )
@@ -119,27 +119,30 @@ def make_grid(rows: Iterable[tuple[int, list[Any]]], sheet: str, delimiter: str 
     for row in kept:
         row.extend([""] * (width - len(row)))
     cells = np.array(kept, dtype=object).reshape(len(kept), width)
-    kinds = _kinds(cells.ravel()).reshape(cells.shape)
-    return Grid(cells, kinds, np.array(lines, dtype=int), np.arange(1, width + 1), sheet, delimiter)
+    kinds, sizes = (x.reshape(cells.shape) for x in _classify(cells.ravel()))
+    places = np.array(lines, dtype=int), np.arange(1, width + 1)
+    return Grid(cells, kinds, sizes, *places, sheet, delimiter)
 
 
-def _kinds(cells: np.ndarray) -> np.ndarray:
-    kinds = np.empty(len(cells), dtype=np.uint8)
+def _classify(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     exact = np.array([type(cell) is float for cell in cells.tolist()], dtype=bool)
-    numbers = cells[exact].astype(float)
-    kinds[exact] = NUMBER | EXACT | CODE * ((numbers >= _CODES[0]) & (numbers <= _CODES[1]))
+    kinds, sizes = np.full(len(cells), NUMBER | EXACT, dtype=np.uint8), np.zeros(len(cells))
+    sizes[exact] = cells[exact]
     which, texts = pd.factorize(cells[~exact])
-    kinds[~exact] = np.array(list(map(_kind, texts)), dtype=np.uint8)[which]
-    return kinds
+    kinds[~exact], sizes[~exact] = np.array(list(map(_kind, texts))).reshape(-1, 2)[which].T
+    kinds[(sizes >= _CODES[0]) & (sizes <= _CODES[1])] |= CODE
+    return kinds, sizes
 
 
-def _kind(text: str) -> int:
+def _kind(text: str) -> tuple[int, float]:
+    if _PLAIN.fullmatch(text):  # Most cells, so they take the short way.
+        return NUMBER, float(text)
     if is_missing(text):
-        return MARK if text else 0
+        return MARK if text else 0, 0
     if not looks_numeric(text):
-        return DATE if may_be_date(text) else WORD
+        return DATE if may_be_date(text) else WORD, 0
     size = parse_number(text, ".") or parse_number(text, ",") or 0
-    return NUMBER | CODE * (_CODES[0] <= size <= _CODES[1] or may_be_date(text))
+    return NUMBER | CODE * (size < _CODES[0] and may_be_date(text)), size
 
 
 def _check_memory(needed: int) -> None:

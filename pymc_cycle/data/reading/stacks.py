@@ -6,7 +6,7 @@ import numpy as np
 
 from pymc_cycle.data.dates import parse_part
 from pymc_cycle.data.names import fold
-from pymc_cycle.data.reading.axes import REACH, Axis, table_axis
+from pymc_cycle.data.reading.axes import REACH, Axis, in_steps, table_axis
 from pymc_cycle.data.reading.grid import CODE, DATE, NUMBER, WORD, Grid
 from pymc_cycle.data.words import CALENDAR, says
 
@@ -49,7 +49,7 @@ def _breaks(grid: Grid, body: np.ndarray) -> list[int]:
         heads = grid.has(WORD | DATE, between) & grid.has(NUMBER | DATE, below)
         if (gaps := grid.gaps[above + 1 : below + 1]).any():
             found.append(above + 1 + int(gaps.argmax()))
-        elif heads.any() or grid.has(CODE, below).sum() > 2:
+        elif heads.any() or _may_be_dates(grid, below):
             found.append(above + 1)
     return found
 
@@ -60,13 +60,13 @@ def _own_rows(grid: Grid, body: np.ndarray, upper: list[int], lower: list[int]) 
     head, old_head = (rows[: int(body[rows[:REACH]].argmax())] for rows in (lower, upper))
     news = _words(grid, head) - _words(grid, old_head)
     first, old_first = lower[len(head)], upper[len(old_head)]
-    dates_across = grid.has(DATE | CODE, [*head, first]).sum(1).max() > 1
+    dates_across = any(_may_be_dates(grid, i) for i in [*head, first])
     if not (news or dates_across or _moved(grid, old_first, first)):
         return []
-    piece, before = grid.take(lower), grid.take(upper)
-    axis, old = table_axis(piece), table_axis(before)
+    axis = table_axis(piece := grid.take(lower))
     if axis is None or not (axis.regular or head or not axis.bare):
         return None
+    old = table_axis(before := grid.take(upper))
     if old is None or (old.across and not grid.gaps[lower[0]] and says(old.heading, "span")):
         return []  # Those are headings, though they say when each series starts.
     if axis.across:
@@ -103,6 +103,11 @@ def _is_aside(grid: Grid, head: list[int], dates: int, upper: Axis, lower: Axis)
     goes_on = last.kind == first.kind and apart <= (12 if first.kind == "Y" else 3)
     months = any(parse_part(grid.text(i, dates)) for i in head)
     return months or (goes_on and len(head) == 1 and not grid.kinds[head[0], dates])
+
+
+def _may_be_dates(grid: Grid, row: int) -> bool:
+    texts, codes = (grid.has(kind, row).sum() for kind in (DATE, CODE))
+    return bool(texts > 1 or (codes > 1 and in_steps(grid.transposed(), row)))
 
 
 def _words(grid: Grid, rows: list[int]) -> set[str]:
