@@ -6,7 +6,6 @@ model they are the weights times the surprises of Bańbura and Modugno (2014).
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ import pandas as pd
 
 from pymc_cycle.analysis.posterior import Posterior
 from pymc_cycle.analysis.units import growth_of, in_data_units
-from pymc_cycle.models.contract import Specification
+from pymc_cycle.models.contract import Specification, Values
 from pymc_cycle.models.paths import Means, Process
 
 TARGETS = ["nowcast", "gap"]
@@ -22,7 +21,7 @@ RELEASE, REVISION, PARAMETERS = "release", "revision", "parameters"
 # A series with more changes of a kind gets one row for them all. A new base would otherwise show
 # as vast effects that cancel.
 _MOST_ROWS = {REVISION: 6, RELEASE: 12}
-_DRAWS = 800
+_DRAWS = 320
 Observed = Mapping[str, pd.Series]
 
 
@@ -44,49 +43,50 @@ def usual_growth(spec: Specification) -> str | None:
 
 def news(later: Posterior, earlier: Posterior) -> News:
     spec, growth = later.spec, usual_growth(later.spec) and usual_growth(earlier.spec)
-    ahead = spec.data.future_index(1)[0]
+    ahead, draws = spec.data.future_index(1)[0], _few_draws(later)
     dates = ahead, ahead if spec.begun else spec.data.index[-1]
-    new = spec.observed
-    old = dict(
-        earlier.spec.observed, **{spec.data.name: earlier.spec.observed[earlier.spec.data.name]}
-    )
-    # An indicator that only the later model has, or had, is part of the change of model.
-    now = {
-        name: _on_dates_of(x, old.get(name, x), name != spec.data.name) for name, x in new.items()
-    }
-    new = {name: x.reindex(now[name].index) for name, x in new.items()}
+    now, new = _aligned(earlier.spec, spec)
 
     def outlook(observed: Observed) -> np.ndarray:
-        return _outlook(later, spec.with_observed(observed), dates, growth)
+        return _outlook(draws, spec.with_observed(observed), dates, growth)
 
-    before, rows = _outlook(earlier, earlier.spec, dates, growth), []
-    last = outlook(now)
-    of_model = last - before
+    before, last = _outlook(_few_draws(earlier), earlier.spec, dates, growth), outlook(now)
+    of_model, rows = last - before, []
     for kind in (REVISION, RELEASE):
-        changes, start, found = list(_changes(now, new, kind)), last, []
+        changes, start, causes, effects = list(_changes(now, new, kind)), last, [], []
         if kind == RELEASE and changes:
-            now = _with_expectations(later, now, changes)
+            now = _with_expectations(draws, spec, now, changes)
             last = outlook(now)
         for name, where, _ in changes:
-            expected = now[name][where]
+            if len(where) == 1:
+                causes.append((name, where[0], kind, now[name][where[0]], new[name][where[0]]))
+            else:
+                causes.append((name, f"{where[0]} to {where[-1]}", kind, np.nan, np.nan))
             now = now | {name: now[name].mask(now[name].index.isin(where), new[name])}
-            moved, last = last, outlook(now)
-            values = (expected.iloc[0], new[name][where[0]]) if len(where) == 1 else (np.nan,) * 2
-            date = where[0] if len(where) == 1 else f"{where[0]} to {where[-1]}"
-            rows.append((name, date, kind, *values))
-            found.append(last - moved)
-        effects = _scaled_to(np.reshape(found, (-1, len(TARGETS))), last - start)
-        rows[len(rows) - len(found) :] = [
-            (*row, *effect)
-            for row, effect in zip(rows[len(rows) - len(found) :], effects, strict=True)
-        ]
-    if not _same_draws(later, earlier) or np.abs(np.nan_to_num(of_model)).max() > 1e-9:
+            previous, last = last, outlook(now)
+            effects.append(last - previous)
+        shared = _scaled_to(np.reshape(effects, (-1, len(TARGETS))), last - start)
+        rows += [(*cause, *effect) for cause, effect in zip(causes, shared, strict=True)]
+    if not later.draws.equals(earlier.draws) or np.abs(np.nan_to_num(of_model)).max() > 1e-9:
         rows.append((PARAMETERS, None, PARAMETERS, np.nan, np.nan, *of_model))
     totals = {"date": dates, "before": before, "after": last, "change": last - before}
     return News(
         pd.DataFrame(rows, columns=["series", "date", "kind", "expected", "actual", *TARGETS]),
         pd.DataFrame(totals, TARGETS),
     )
+
+
+def _aligned(earlier: Specification, later: Specification) -> tuple[dict, dict]:
+    """The earlier and the later values, on the same dates.
+
+    An indicator that only one of the models has is part of the change of model.
+    """
+    old, new = earlier.observed, later.observed
+    old[later.data.name] = old[earlier.data.name]
+    then = {
+        name: _on_dates_of(x, old.get(name, x), name != later.data.name) for name, x in new.items()
+    }
+    return then, {name: x.reindex(then[name].index) for name, x in new.items()}
 
 
 def _on_dates_of(new: pd.Series, old: pd.Series, may_be_longer: bool) -> pd.Series:
@@ -106,24 +106,26 @@ def _changes(old: Observed, new: Observed, kind: str) -> Iterator[_Change]:
         yield from (_Change(name, group, kind) for group in groups)
 
 
-def _process(fit: Posterior, spec: Specification) -> Process:
-    step = -(-fit.draws.sizes["chain"] * fit.draws.sizes["draw"] // _DRAWS)
-    inputs = fit.inputs and fit.inputs.thin(draw=step)
-    few = replace(fit, draws=fit.draws.thin(draw=step), inputs=inputs)
-    names = map(str, inputs or [parameter.name for parameter in spec.parameters])
-    return spec.process({name: few.pooled(name) for name in names}, Means(np.random.PCG64(0)))
+def _few_draws(fit: Posterior) -> Values:
+    names = map(str, fit.inputs or [parameter.name for parameter in fit.spec.parameters])
+    pooled = {name: fit.pooled(name) for name in names}
+    return {name: x[:: -(-len(x) // _DRAWS)] for name, x in pooled.items()}
+
+
+def _process(draws: Values, spec: Specification) -> Process:
+    return spec.process(draws, Means(np.random.PCG64(0)))
 
 
 def _held(spec: Specification, h: int) -> np.ndarray:
     return spec.regressors.to_numpy(float)[-1:].repeat(h, axis=0)
 
 
-def _outlook(fit: Posterior, spec: Specification, dates: tuple, growth: str | None) -> np.ndarray:
+def _outlook(draws: Values, spec: Specification, dates: tuple, growth: str | None) -> np.ndarray:
     """The expected nowcast and gap, at their two dates."""
     index = spec.data.index
-    h = max(len(index) and _distance(index[-1], dates[0]), 1)
+    h = max(_distance(index[-1], dates[0]), 1)
     paths, index = (
-        _process(fit, spec).expected(_held(spec, h)),
+        _process(draws, spec).expected(_held(spec, h)),
         index.append(spec.data.future_index(h)),
     )
     mean = paths.series.mean(axis=0, keepdims=True)
@@ -137,10 +139,10 @@ def _distance(first: object, last: object) -> int:
 
 
 def _with_expectations(
-    fit: Posterior, known: Observed, changes: list[_Change]
+    draws: Values, later: Specification, known: Observed, changes: list[_Change]
 ) -> dict[str, pd.Series]:
-    spec = fit.spec.with_observed(known)
-    process, wanted = _process(fit, spec), dict[str, pd.Index]()
+    spec = later.with_observed(known)
+    process, wanted = _process(draws, spec), dict[str, pd.Index]()
     for name, dates, _ in changes:
         wanted[name] = wanted[name].append(dates) if name in wanted else dates
     mean = process.expected(_held(spec, 1)).series.mean(axis=0)[:-1]
@@ -156,10 +158,6 @@ def _scaled_to(effects: np.ndarray, total: np.ndarray) -> np.ndarray:
     """Share out, by size, what even the expected values would have moved in a nonlinear model."""
     sizes = np.abs(effects) + 1e-300
     return effects + (total - effects.sum(axis=0)) * sizes / sizes.sum(axis=0)
-
-
-def _same_draws(later: Posterior, earlier: Posterior) -> bool:
-    return bool(later.draws.equals(earlier.draws))
 
 
 def news_words(found: News, spec: Specification) -> list[str]:

@@ -1,4 +1,4 @@
-"""A skewed Student t fitted to a posterior, and steps that would leave it exactly as it is.
+"""Skewed Student t's fitted to a posterior, and steps that would leave them exactly as they are.
 
 The steps are Crank-Nicolson ones (Cotter et al. 2013). Only the posterior's departure from the fit
 can get one rejected, so they stay long in many dimensions, where a random walk's must shrink.
@@ -9,63 +9,95 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+import scipy  # which loads its slow parts on first use
 
-_FREEDOM = 12.0
+_FREEDOM = 8.0
 _MOST_SKEW = 0.7
 _TAIL = 1.645  # the Normal quantile at which skewness is measured
+_JUMPS = 0.3  # the share of steps that may change the part
+_BLUR = 0.35  # of the borders between parts, in sds
 
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    """A point is ``centre + width * bend(mean + root @ x)``, for a spherical Student t ``x``."""
+    """A point is ``centre + width * bend(mean + root @ x)``, for a spherical Student t ``x``.
+
+    There is a mean and a root for each of several parts, which have equal weights.
+    """
 
     centre: np.ndarray
     width: np.ndarray
     skew: np.ndarray
-    mean: np.ndarray
-    root: np.ndarray
+    means: np.ndarray
+    roots: np.ndarray
 
     @classmethod
     def about(cls, centre: np.ndarray, covariance: np.ndarray) -> Self:
         zeros = np.zeros_like(centre)
-        return cls(centre, zeros + 1, zeros, zeros, np.linalg.cholesky(covariance))
+        return cls(centre, zeros + 1, zeros, zeros[None], np.linalg.cholesky(covariance)[None])
 
     @classmethod
-    def fitted(cls, points: np.ndarray, doubt: float) -> Self:
-        """To (point, coordinate) values, with their correlations shrunk by the share ``doubt``."""
-        low, centre, high = np.quantile(points, [0.05, 0.5, 0.95], axis=0)
+    def fitted(cls, walks: np.ndarray, doubt: float, parts: int, rng: np.random.Generator) -> Self:
+        """To (draw, walker, coordinate) values, with correlations shrunk by the share ``doubt``.
+
+        The parts are slices across the direction in which the walkers have mixed least, which is
+        where a second mode or a bent ridge lies.
+        """
+        low, centre, high = np.quantile(walks, [0.05, 0.5, 0.95], axis=(0, 1))
         width = np.maximum((high - low) / (2 * _TAIL), 1e-9)
         skew = ((high + low) / 2 - centre) / width / (np.hypot(1, _TAIL) - 1)
         skew = skew.clip(-_MOST_SKEW, _MOST_SKEW)
-        straight = _straighten((points - centre) / width, skew)
-        covariance = np.cov(straight.T)
-        covariance += doubt * (np.diag(np.diag(covariance) + 1e-9) - covariance)
-        return cls(centre, width, skew, straight.mean(axis=0), np.linalg.cholesky(covariance))
+        straight = _straighten((walks - centre) / width, skew)
+        points = straight.reshape(-1, len(centre))
+        lag, centred = max(len(walks) // 16, 1), straight - points.mean(axis=0)
+        lasting = np.tensordot(centred[lag:], centred[:-lag], ([0, 1], [0, 1]))
+        slowest = scipy.linalg.eigh(lasting + lasting.T, _shrunk(points, doubt))[1][:, -1]
+        order = np.argsort(points @ slowest + rng.normal(0, _BLUR, len(points)))
+        slices = [points[rows] for rows in np.array_split(order, parts)]
+        covariances = np.array([_shrunk(part, doubt) for part in slices])
+        covariances += 0.3 * (covariances.mean(axis=0) - covariances)
+        means = np.array([part.mean(axis=0) for part in slices])
+        return cls(centre, width, skew, means, np.linalg.cholesky(covariances))
 
     @cached_property
-    def _inverse(self) -> np.ndarray:
-        return np.linalg.inv(self.root)
+    def _inverses(self) -> np.ndarray:
+        return np.linalg.inv(self.roots).swapaxes(1, 2)
 
-    def spherical(self, points: np.ndarray) -> np.ndarray:
+    def _by_part(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The spherical values and the log densities, but for a constant, as (part, point, ..)."""
         straight = _straighten((points - self.centre) / self.width, self.skew)
-        return (straight - self.mean) @ self._inverse.T
+        x = (straight - self.means[:, None]) @ self._inverses
+        density = -(_FREEDOM + x.shape[2]) / 2 * np.log1p((x**2).sum(axis=2) / _FREEDOM)
+        density -= np.log(np.diagonal(self.roots, 0, 1, 2)).sum(axis=1, keepdims=True)
+        return x, density - np.log1p(self.skew * straight / np.hypot(1, straight)).sum(axis=1)
 
-    def place(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The points of spherical values, and their log density but for a constant."""
-        straight = self.mean + x @ self.root.T
-        radius = np.sqrt(1 + straight**2)
-        density = -(_FREEDOM + x.shape[1]) / 2 * np.log1p((x**2).sum(axis=1) / _FREEDOM)
-        density -= np.log1p(self.skew * straight / radius).sum(axis=1)
-        return self.centre + self.width * (straight + self.skew * (radius - 1)), density
+    def step(
+        self, points: np.ndarray, lengths: np.ndarray, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """New points, and the log of the density at the old over that at the new.
+
+        A step of length one forgets its start.
+        """
+        (x, densities), rows = self._by_part(points), np.arange(len(points))
+        part = (densities + rng.gumbel(size=densities.shape)).argmax(axis=0)
+        x = x[part, rows]
+        scales = (_FREEDOM + (x**2).sum(axis=1)) / rng.chisquare(_FREEDOM + x.shape[1], len(x))
+        x = np.sqrt(1 - lengths**2) * x + lengths * np.sqrt(scales)[:, None] * rng.normal(
+            size=x.shape
+        )
+        part = np.where(
+            rng.random(len(x)) < _JUMPS, rng.integers(len(self.means), size=len(x)), part
+        )
+        straight = self.means[part] + (x @ self.roots.swapaxes(1, 2))[part, rows]
+        moved = self.centre + self.width * (straight + self.skew * (np.hypot(1, straight) - 1))
+        return moved, np.logaddexp.reduce(densities) - np.logaddexp.reduce(self._by_part(moved)[1])
+
+
+def _shrunk(points: np.ndarray, doubt: float) -> np.ndarray:
+    covariance = np.cov(points.T)
+    return covariance + doubt * (np.diag(np.diag(covariance) + 1e-9) - covariance)
 
 
 def _straighten(bent: np.ndarray, skew: np.ndarray) -> np.ndarray:
     shifted, room = bent + skew, 1 - skew**2
     return (shifted - skew * np.sqrt(shifted**2 + room)) / room
-
-
-def stepped(x: np.ndarray, lengths: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Spherical values after steps of the given lengths; a length of one forgets the start."""
-    scales = (_FREEDOM + (x**2).sum(axis=1)) / rng.chisquare(_FREEDOM + x.shape[1], len(x))
-    fresh = np.sqrt(scales)[:, None] * rng.standard_normal(x.shape)
-    return np.sqrt(1 - lengths**2) * x + lengths * fresh

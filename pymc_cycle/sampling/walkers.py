@@ -18,7 +18,7 @@ from pymc_cycle.errors import InputError
 from pymc_cycle.sampling import modes
 from pymc_cycle.sampling.convergence import CONVERGED_UNTHINNED, MIN_CHAINS, MIN_ESS, is_converged
 from pymc_cycle.sampling.progress import Update, progress_bar
-from pymc_cycle.sampling.proposal import Proposal, stepped
+from pymc_cycle.sampling.proposal import Proposal
 from pymc_cycle.sampling.target import (
     SCORES,
     Density,
@@ -34,6 +34,7 @@ from pymc_cycle.sampling.until_converged import Judge
 # A mode this far below the highest, in log density, has no weight; its chain searches again.
 _NEGLIGIBLE, _SEARCHES = 8.0, 3
 _ACCEPTANCE, _STEPS = 0.25, 1000
+_DRAWS_FOR_A_PART, _MOST_PARTS = 3, 5  # independent draws, for each parameter
 _SWEEPS_PER_PARAMETER = 600  # the most that is tried, unless the user allows a number
 Mover = Callable[[dict[str, np.ndarray]], dict[str, np.ndarray]]
 
@@ -85,18 +86,16 @@ class Walkers:
         self, proposal: Proposal, sweeps: int, spacing: int, update: Update, *, tuning: bool
     ) -> np.ndarray:
         """As (draw, walker, coordinate), with the acceptance since the last draw as one more."""
-        x, count = proposal.spherical(self.points), len(self.points)
-        fits, moves, taken = proposal.place(x)[1], np.zeros(count), []
+        count = len(self.points)
+        moves, taken = np.zeros(count), []
         for sweep in range(1, sweeps + 1):
             # Short steps get a walker out of a corner, and long ones across to another mode.
             lengths = np.minimum(self.length * np.exp(self.rng.normal(0, 0.5, (count, 1))), 1)
-            moved = stepped(x, lengths, self.rng)
-            points, new_fits = proposal.place(moved)
+            points, odds = proposal.step(self.points, lengths, self.rng)
             heights = self._log_density(points)
             with np.errstate(invalid="ignore"):
-                odds = heights - new_fits - (self.heights - fits)
+                odds += heights - self.heights
             good = odds > -self.rng.exponential(size=count)
-            x[good], fits[good] = moved[good], new_fits[good]
             self.points[good], self.heights[good] = points[good], heights[good]
             moves += good
             if tuning:
@@ -107,6 +106,13 @@ class Walkers:
             update(advance=1)
         self.sweeps += sweeps
         return np.array(taken)
+
+    def learn(self, taken: np.ndarray, sweeps: int) -> Proposal:
+        """From the draws of so many sweeps, with as many parts as they can tell apart."""
+        _, count, columns = taken.shape
+        each = count * (1 + sweeps * self.length**2 * _ACCEPTANCE / 4) / columns
+        parts = int(np.clip(each // _DRAWS_FOR_A_PART, 1, _MOST_PARTS))
+        return Proposal.fitted(taken[..., :-1], min(0.2 / each, 0.5), parts, self.rng)
 
     def gather_strays(self) -> None:
         """While tuning, move any walker that is far below its chain's others to one of them."""
@@ -149,20 +155,20 @@ def sample_from_modes(
     ):
         spread = pool.map if cores > 1 else map
         walkers, proposal = _set_out(density, likely, chains, rng, spread)
-        rounds = np.array([1, 2, 4, 6]) * size * tune // _STEPS
+        rounds = np.array([1, 2, 4, 8]) * size * tune // _STEPS
         rounds = rounds * min(rounds.sum(), max_sweeps // 2) // max(rounds.sum(), 1)
         update(description=f"{label}Tuning", total=int(rounds.sum()), completed=0)
         for sweeps in rounds[rounds >= 8]:
-            taken = walkers.walk(proposal, sweeps, max(sweeps // 40, 1), update, tuning=True)
+            taken = walkers.walk(proposal, sweeps, max(sweeps // 80, 1), update, tuning=True)
             walkers.gather_strays()
-            proposal = _learnt(taken[len(taken) // 4 :], sweeps * walkers.length**2)
+            proposal = walkers.learn(taken[len(taken) // 4 :], sweeps)
 
         def judged(count: int) -> tuple[xr.Dataset, np.ndarray]:
             in_turn = taken.swapaxes(0, 1).reshape(chains, -1, size + 1)
             kept = in_turn[:, np.linspace(0, in_turn.shape[1] - 1, count).round().astype(int)]
             return *judge(density.named(to_parameters(target, kept[..., :-1]))), kept[..., -1]
 
-        spacing = max(min(round(2 / walkers.length**2), (max_sweeps - walkers.sweeps) // each), 1)
+        spacing = max(min(round(2.5 / walkers.length**2), (max_sweeps - walkers.sweeps) // each), 1)
         taken, sweeps, description = (
             np.empty((0, chains * WIDTH, size + 1)),
             each * spacing,
@@ -182,15 +188,11 @@ def sample_from_modes(
             description = (
                 f"Sampling longer (R-hat {table['r_hat'].max():.3f}, ESS {ess:.0f} of {MIN_ESS})"
             )
-            if (
-                ess < MIN_ESS * 0.6 * chains / MIN_CHAINS and room >= 2 * length
-            ):  # count it as tuning
-                proposal = _learnt(taken, length * walkers.length**2)
-                taken, spacing, sweeps = taken[:0], 2 * spacing, 2 * length
-            else:
-                if len(taken) >= 4 * each:
-                    taken, spacing = taken[1::2], 2 * spacing
-                sweeps = max(min(length // 2, room), spacing)
+            proposal, sweeps = walkers.learn(taken, length), max(min(length // 2, room), spacing)
+            if ess < MIN_ESS * 0.5 * chains / MIN_CHAINS and room >= length:  # count it as tuning
+                taken, sweeps = taken[:0], length
+            elif len(taken) >= 4 * each:
+                taken, spacing = taken[1::2], 2 * spacing
         if draws < _STEPS:
             posterior, _, acceptance = judged(draws)
         coords = {dim: posterior[dim] for dim in ("chain", "draw")}
@@ -216,14 +218,5 @@ def _set_out(
     covariance = modes.covariance_at(target, best, draw_coordinates(target, rng, 1000).std(axis=0))
     proposal = Proposal.about(best.point, covariance)
     centres = np.repeat([mode.point for mode in found], WIDTH, axis=0)
-    points = centres + 0.7 * rng.standard_normal(centres.shape) @ proposal.root.T
+    points = centres + 0.7 * rng.standard_normal(centres.shape) @ proposal.roots[0].T
     return Walkers(target, points, rng, spread), proposal
-
-
-def _learnt(taken: np.ndarray, travelled: float) -> Proposal:
-    """From walkers that have each made about ``travelled`` steps of full length."""
-    _, count, size = taken.shape
-    independent = count * (1 + travelled * _ACCEPTANCE / 4)
-    return Proposal.fitted(
-        taken[..., :-1].reshape(-1, size - 1), min(0.2 * size / independent, 0.5)
-    )

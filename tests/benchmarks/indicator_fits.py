@@ -75,18 +75,19 @@ def _with_series(indicator, series):
     return replace(indicator, series=series)
 
 
-def viewed(fit, spec, thin=1):
-    return replace(fit._posterior, spec=spec, draws=fit._posterior.draws.thin(draw=thin))
+def draws_of(fit, thin=1):
+    return {p.name: fit._posterior.pooled(p.name)[::thin] for p in fit.model.spec.parameters}
 
 
-def growth(fit, spec):
+def growth(draws, spec):
     """The median and the 90% interval of the next quarter's growth, in log points."""
-    paths = viewed(fit, spec).process.extend(np.empty((1, 0)), np.random.default_rng(spec.data.n))
+    rng = np.random.default_rng(spec.data.n)
+    paths = spec.process(draws, rng).extend(np.empty((1, 0)), rng)
     return np.quantile(np.diff(paths.series[:, -2:])[:, 0], [0.5, 0.05, 0.95]).tolist()
 
 
-def expected_growth(fit, spec):
-    paths = viewed(fit, spec, 10).process.expected(np.empty((1, 0)))
+def expected_growth(draws, spec):
+    paths = spec.process(draws, np.random.default_rng(0)).expected(np.empty((1, 0)))
     return float(np.diff(paths.series[:, -2:]).mean())
 
 
@@ -113,30 +114,45 @@ def hindsight(country, seed):
     return found
 
 
+def origins(spec, y, x, year):
+    """For each quarter of the next five years, the data known by each of its months."""
+    for quarter in y[str(year + 1) : str(min(year + 5, 2022))].index:
+        place, end = y.index.get_loc(quarter), quarter.asfreq("M", "end")
+        months = (1, 2, 3) if year < ESTIMATED[-1] and not x.empty else (3,)
+        yield place, {k: as_of(spec, y[:place], x, end - 3 + k) for k in months}
+
+
 def real_time(country, year, kind):
     """Parameters from the data through ``year``, and what they say in each later quarter."""
     y, x = data(country, kind)
     fit = short_fit(model(y, x, year))
-    spec, last = fit.model.spec, str(min(year + 5, 2022))
-    seen = viewed(fit, as_of(spec, y[:last], x, last)).seen(True).cycles[..., 0]
-    found = {"gap": gap_table(fit), "quarters": {}, "used": spec.smooth}
-    rivals = {}
-    if kind == "indicators":
-        rivals = {"AR(2)": Autoregression(spec), "bridge": Bridge(spec, robust=False)}
-        rivals |= {"robust bridge": Bridge(spec, robust=True)}
-        rivals |= {"DynamicFactorMQ": DynamicFactor(spec, maxiter=50)}
-    for quarter in y[str(year + 1) : last].index:
-        place, end = y.index.get_loc(quarter), quarter.asfreq("M", "end")
-        now = as_of(spec, y[:place], x, end)
-        row = dict(zip(("ours", "lower", "upper"), growth(fit, now), strict=True))
+    spec, draws, few = fit.model.spec, draws_of(fit), draws_of(fit, 10)
+    seen = as_of(spec, y, x, END).process(draws, np.random.default_rng(0)).filtered.cycles[..., 0]
+    found = {"gap": gap_table(fit), "quarters": {}}
+    for place, known in origins(spec, y, x, year):
+        row = dict(zip(("ours", "lower", "upper"), growth(draws, known.pop(3)), strict=True))
         row["outcome"] = 100 * np.log(y.iloc[place] / y.iloc[place - 1])
         row["gap"] = np.median(seen[:, place])
-        row |= {name: rival.nowcast(now).mean for name, rival in rivals.items()}
-        for months in (1, 2) if rivals and year < ESTIMATED[-1] else ():
-            early = as_of(spec, y[:place], x, end - 3 + months)
-            row[f"ours {months}"] = expected_growth(fit, early)
-            row[f"robust bridge {months}"] = rivals["robust bridge"].nowcast(early).mean
-        found["quarters"][str(quarter)] = row
+        row |= {f"ours {k}": expected_growth(few, early) for k, early in known.items()}
+        found["quarters"][str(y.index[place])] = row
+    return found
+
+
+def rivals(country, year, factors):
+    """The regressions, or else the factor model, on the same data."""
+    y, x = data(country)
+    spec, found = model(y, x, year).spec, {}
+    if factors:
+        fitted = {"DynamicFactorMQ": DynamicFactor.best(spec)}
+    else:
+        fitted = {"AR(2)": Autoregression(spec), "bridge": Bridge(spec, robust=False)}
+        fitted["robust bridge"] = Bridge(spec, robust=True)
+    for place, known in origins(spec, y, x, year):
+        last = known.pop(3)
+        row = {name: rival.nowcast(last).mean for name, rival in fitted.items()}
+        if not factors:
+            row |= {f"bridge {k}": fitted["bridge"].nowcast(x).mean for k, x in known.items()}
+        found[str(y.index[place])] = row
     return found
 
 
@@ -150,13 +166,14 @@ def on_vintages(year):
 
     quarters = pd.period_range(f"{year + 1}Q1", periods=20)
     fit, found = short_fit(model(known_in(quarters[0]), x, year)), {}
+    few = draws_of(fit, 10)
     for quarter in quarters:
         y = known_in(quarter)
         # On the base of the fit, as a new base year would be in an update.
         y *= fit.model.spec.data.series.iloc[0] / y.iloc[0]
         for months in (1, 3):
             now = as_of(fit.model.spec, y, x, quarter.asfreq("M", "start") + months - 1)
-            rate = 100 * np.expm1(4 * expected_growth(fit, now) / 100)
+            rate = 100 * np.expm1(4 * expected_growth(few, now) / 100)
             found.setdefault(f"ours {months}", {})[str(quarter)] = rate
     return found
 

@@ -80,6 +80,9 @@ def of_the_gap(country, kind):
 
 def of_the_nowcast(country):
     rows, alone = real_time(country, OURS), real_time(country, ALONE)
+    for factors in (False, True):
+        found = (kept(fits.rivals, country, year, factors) for year in ESTIMATED)
+        rows = rows.join(pd.concat(by_quarter(x, "index") for x in found))
     rows["GDP alone"], calm, wild = alone["ours"], slice("2019"), slice("2020", None)
     names = "ours", "GDP alone", *RIVALS
     found = {

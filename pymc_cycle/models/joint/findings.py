@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pymc_cycle.advice import Option, Phrase, percent
+from pymc_cycle.advice import Either, Option, Phrase, percent
 from pymc_cycle.data.seasonality import seasonal_p_value
 from pymc_cycle.models.findings import Finding
 
@@ -17,9 +17,10 @@ _SAME = 0.98  # the correlation of two series' changes
 _LEAST_LIKENESS = 0.4  # of the gap's yearly changes to the headline's
 _SEASONAL_SIGNIFICANCE = 1e-5
 _LEAST_PAIRS = 8
+_SEASONAL = Either("pc.Indicator(..., seasonal=True)", "seasonal=yes after --indicator")
 # Below 1, as errors in the sample flatter the model with more parameters.
 _USEFUL = 0.97
-# A correlation of quarterly changes, and its standard errors, that random series all but never pass.
+# A correlation of quarterly changes, and its standard errors, that random series seldom pass.
 _CLEAR_TIE, _CLEAR_ERRORS = 0.33, 3.3
 
 
@@ -93,7 +94,7 @@ def cautions(spec: Any) -> Iterator[Finding]:
                 code="seasonal_indicator",
                 message=f"The changes in {x.name!r} depend on the time of year, and it has no "
                 "seasonals.",
-                advice="Use pc.Indicator(..., seasonal=True), or an adjusted series.",
+                advice=Phrase("Use ", _SEASONAL, ", or an adjusted series."),
                 caveat=f"{x.name} is seasonal",
                 indicators=(x.name,),
             )

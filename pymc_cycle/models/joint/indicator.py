@@ -223,7 +223,7 @@ def settle(name: str, given: Indicator, headline: Observations) -> Settled:
         modelled = sample.in_logs(data) if log else data
         seasonal = is_seasonal(data) if given.seasonal is None else given.seasonal
         if seasonal and (data.per_year == 1 or data.series.count() < 3 * data.per_year):
-            raise InputError("seasonal=True needs three years of monthly or quarterly values.")
+            raise InputError("Seasonals need three years of monthly or quarterly values.")
         return Settled(
             name=name,
             series=data.series,

@@ -92,7 +92,10 @@ def roles(form: Form, x: Draws, months: int) -> dict[str, np.ndarray]:
     year, reach = 12 // months, LONGEST_LEAD // months
     own, behind, ahead = _cycle_covariances(form, x, reach)
     shifted = np.concatenate([behind[..., :0:-1], ahead], axis=2)
-    best = np.abs(shifted).argmax(axis=2, keepdims=True).clip(1, 2 * reach - 1)
+    # All draws take the sign of the mean's peak, or their leads would lie half a cycle apart.
+    usual = np.abs(shifted.mean(axis=0, keepdims=True)).argmax(axis=2, keepdims=True)
+    slope = np.take_along_axis(shifted, usual, 2)
+    best = (shifted * slope.mean(axis=0)).argmax(axis=2, keepdims=True).clip(1, 2 * reach - 1)
     left, peak, right = (np.take_along_axis(shifted, best + j, 2)[..., 0] for j in (-1, 0, 1))
     with np.errstate(all="ignore"):  # the top of a parabola through the three
         between = np.nan_to_num((left - right) / (2 * (left - 2 * peak + right))).clip(-1, 1)
@@ -105,7 +108,7 @@ def roles(form: Form, x: Draws, months: int) -> dict[str, np.ndarray]:
         cycle, rest = (-np.diff(_by_period(c, member.span, lags))[:, 0] for c in (own[:, i], trend))
         shares.append(cycle / (cycle + rest + x["sigma_noise"][:, i] ** 2))
     return {
-        "loading": peak / x["loading"][:, :1],
+        "loading": slope[..., 0] / x["loading"][:, :1],
         "lead": months * (best[..., 0] + between - reach),
         "share": np.column_stack(shares),
     }

@@ -45,9 +45,7 @@ class ByMonth(Specification):
         return bool(self.whole.has_recessions)
 
     def process(self, draws: Values, rng: np.random.Generator) -> Process:
-        process = self.whole.process(draws, rng)
-        process.stride = 1
-        return process
+        return self.whole.process(draws, rng).by_step()
 
     def kernel(self) -> NoReturn:
         raise NotImplementedError

@@ -257,7 +257,7 @@ def _slow(size: Value, memory: Value, steps: float, slope: bool) -> dict[str, Va
 def _of_indicator(
     x: Settled, own: Mapping[str, Value], calendar: Any, change: Value
 ) -> dict[str, Value]:
-    quarter, y = calendar.per_year / 4, sample.filled(x.modelled)
+    quarter = calendar.per_year / 4
     found = {name: own.get(name, 0.0) for name in ("level_link", "noise_link")}
     found |= {name: x.unit * own[name] / change for name in ("loading", "loading_ahead")}
     found["loading_growth"] = x.unit * quarter * own.get("loading_growth", 0.0) / change
@@ -266,13 +266,13 @@ def _of_indicator(
         x.unit * own["own_slow"], own.get("own_phi", _PHI_SLOW), quarter, x.trend != STABLE
     )
     if x.seasonal:
-        found["sigma_pattern"] = 2 * float(np.diff(y).std())
+        found["sigma_pattern"] = 2 * float(np.diff(sample.filled(x.modelled)).std())
         found["sigma_seasonal"] = x.unit / quarter**0.5 * own["own_seasonal"]
     if x.trend == STABLE:
         return found | {"mu": x.unit * own["own_mean"]}
     drift = 0.0 if x.trend == WANDERING else x.unit / quarter * own["own_drift"]
     return found | {
-        "mu": float(y[0]) - drift * float(calendar.ends(x.series.index[:1])[0]),
+        "mu": float(x.modelled.values[0]) - drift * float(calendar.ends(x.series.index[:1])[0]),
         "drift": drift,
         "sigma_start": 30 * x.unit,
         "sigma_level": x.unit / quarter**0.5 * own["own_level"],

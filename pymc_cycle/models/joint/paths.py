@@ -25,14 +25,16 @@ class JointProcess(Process):
     def __init__(self, spec: Any, x: Mapping[str, np.ndarray], rng: np.random.Generator) -> None:
         self.spec, self.x, self.form = spec, x, spec.form
         self.span = self.stride = spec.form.members[0].span
+        self.n: int = spec.data.n
         self.count, self.nu = len(x["nu"]), x["nu"] if spec.robust else None
         self.regressors: np.ndarray = spec.regressors.to_numpy(float)
         # Each has its own stream, so that the order in which they are asked for changes nothing.
         self.smoothing_seed, self.filtering_seed = rng.integers(2**63, size=2)
 
-    @property
-    def n(self) -> int:
-        return self.spec.data.n if self.stride == self.span else len(self.spec.values)
+    def by_step(self) -> "JointProcess":
+        """Make its dates the steps, through the last value of any series."""
+        self.stride, self.n = 1, len(self.spec.values)
+        return self
 
     def _run(self, data: np.ndarray, **options: Any) -> Record:
         inputs = terms.inputs(self.form.sizes)

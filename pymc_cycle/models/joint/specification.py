@@ -83,7 +83,7 @@ class JointSpecification(alone.TrendCycleSpecification):
         rows = np.clip(steps // self.form.members[0].span, 0, len(regressors) - 1)
         return np.column_stack([values, np.ones(len(steps)), steps, regressors[rows]])
 
-    @property
+    @cached_property
     def _sizes(self) -> dict[str, int]:
         return {parameter.name: self.size(parameter) for parameter in self.free}
 

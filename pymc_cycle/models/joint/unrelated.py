@@ -10,12 +10,18 @@ from typing import Any
 
 import numpy as np
 
+from pymc_cycle.advice import Either, Phrase
 from pymc_cycle.compiled.kernel import Kernel
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.contract import Values
 from pymc_cycle.models.findings import Finding
 from pymc_cycle.models.joint.parameters import DIMS
 from pymc_cycle.models.trend_cycle.specification import TrendCycleSpecification
+
+_REGARDLESS = (
+    " To use one regardless, give it a prior, as in "
+    'pc.Indicator(x, priors={"loading": pc.Normal(0, 0.7)}).'
+)
 
 
 class Unrelated:
@@ -63,8 +69,7 @@ class Unrelated:
             message=f"The changes in {', '.join(map(repr, names))} show no tie to those in "
             f"{self.data.name!r} at any lead or lag, so they carry nothing, and the model is that "
             "of the headline alone.",
-            advice="Add an indicator that is closer to the headline. To use one regardless, give "
-            'it a prior, as in pc.Indicator(x, priors={"loading": pc.Normal(0, 0.7)}).',
+            advice=Phrase("Add an indicator that is closer to the headline.", Either(_REGARDLESS)),
             caveat="no indicator moves with the headline, so none is used",
             indicators=names,
         )

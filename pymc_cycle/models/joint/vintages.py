@@ -55,7 +55,7 @@ def revised(old: Sequence[Settled], indicators: Any, headline: Observations) -> 
             changed = [c for c in CHOICES if getattr(new, c) not in (None, getattr(x, c))]
             if changed or (new.priors and dict(new.priors) != dict(x.priors)):
                 raise InputError(
-                    f"An update keeps the fit's settings, and this changes {[*changed, 'priors'][0]}"
+                    f"An update keeps the settings, and this changes {[*changed, 'priors'][0]}"
                     ". Pass the bare series, or make a new model."
                 )
             later.append(replace(x, series=_joined(x, new.series, headline)))
