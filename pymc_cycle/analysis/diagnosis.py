@@ -18,6 +18,8 @@ from pymc_cycle.sampling.convergence import is_converged
 
 # The attribute of the sampler's statistics in which `select` leaves its doubt.
 NO_CYCLE_PROBABILITY = "no_cycle_probability"
+# And the one that counts the dates added since the parameters were drawn.
+CARRIED_OVER = "dates_since_sampling"
 _RECENT_SHOCK = 4, 6  # robust standard deviations; monthly changes have fatter tails
 
 
@@ -37,6 +39,15 @@ def diagnose(posterior: Posterior, sampler: str) -> Diagnosis:
 
 
 def _check_setting(posterior: Posterior) -> Iterator[Finding]:
+    data, since = posterior.spec.data, int(posterior.stats.attrs.get(CARRIED_OVER, 0))
+    if since > data.year:
+        yield Finding(
+            code="old_parameters",
+            message=f"The parameters were estimated on data through {data.index[-1] - since}, and "
+            f"{since} dates have been added since.",
+            advice=Phrase("Update without ", Option("refit", False), "."),
+            caveat="the parameters are over a year old",
+        )
     if not posterior.spec.cycles:
         return
     if (chance := posterior.stats.attrs.get(NO_CYCLE_PROBABILITY, 0)) > 0.05:

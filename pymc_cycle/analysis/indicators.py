@@ -16,7 +16,7 @@ def indicators(posterior: Posterior, prob: float) -> pd.DataFrame:
         raise InputError(
             "This model has no indicators. Give them to pc.TrendCycleModel as indicators=."
         )
-    roles, columns = posterior.process.indicator_roles(), {}
+    roles, columns = posterior.process.indicator_roles(), dict[str, np.ndarray]()
     for name in MEASURES:
         unused = np.full((1, len(table)), np.nan if name == "lead" else 0.0)
         ends = np.quantile(roles.get(name, unused), [0.5, *tails(prob)], axis=0)

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from pymc_cycle.advice import Option, Phrase
+from pymc_cycle.analysis.diagnosis import CARRIED_OVER
 from pymc_cycle.compat import dataset, inference_data
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.contract import Specification
@@ -24,6 +25,9 @@ def carried_over(idata: Any, old: Specification, new: Specification, options: di
     groups = {name: dataset(idata, name) for name in ("posterior", "sample_stats")}
     groups["posterior"] = groups["posterior"].copy()
     groups["posterior"].attrs.pop("pymc_cycle_about", None)  # its source and news are of old data
+    stats = groups["sample_stats"]
+    later = stats.attrs.get(CARRIED_OVER, 0) + int((new.data.index > old.data.index[-1]).sum())
+    groups["sample_stats"] = stats.assign_attrs({CARRIED_OVER: later})
     groups["observed_data"] = xr.Dataset({pointwise.SERIES: pointwise.observed_series(new)})
     return inference_data(groups)
 

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from pymc_cycle.advice import Option, Phrase
@@ -163,7 +164,7 @@ def sample_from_modes(
             walkers.gather_strays()
             proposal = walkers.learn(taken[len(taken) // 4 :], sweeps)
 
-        def judged(count: int) -> tuple[xr.Dataset, np.ndarray]:
+        def judged(count: int) -> tuple[xr.Dataset, pd.DataFrame, np.ndarray]:
             in_turn = taken.swapaxes(0, 1).reshape(chains, -1, size + 1)
             kept = in_turn[:, np.linspace(0, in_turn.shape[1] - 1, count).round().astype(int)]
             return *judge(density.named(to_parameters(target, kept[..., :-1]))), kept[..., -1]

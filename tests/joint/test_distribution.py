@@ -20,7 +20,10 @@ def model(**options):
     return pc.TrendCycleModel(GDP[:-1], log=True, indicators=indicators, trending=True, **options)
 
 
-@pytest.mark.parametrize("options", [{}, {"robust": False, "breaks": "2001Q3", "order": 1}])
+@pytest.mark.parametrize(
+    "options",
+    [pytest.param({}, marks=pytest.mark.slow), {"robust": False, "breaks": "2001Q3", "order": 1}],
+)
 def test_the_scan_and_its_gradient_equal_the_kernel(options, interpreted):
     ours = model(**options)
     spec, built, posterior = ours.spec, ours.pymc_model, at_prior_draws(ours)._posterior

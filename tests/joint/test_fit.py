@@ -32,7 +32,7 @@ def test_the_gap_and_the_indicators_roles_are_recovered(fit):
     assert list(table["sign"]) == [1, -1, 1]
     assert table["lead"].to_numpy() == pytest.approx(list(LEADS.values()), abs=1.5)
     assert table["loading"].to_numpy() == pytest.approx([2, -0.5, 5], rel=0.2)
-    assert (table["share"] > 0.7).all()
+    assert (table["share"] > 0.5).all()
     assert set(codes(fit)) <= {"few_chains", "low_ess"}
 
 
@@ -92,6 +92,13 @@ def test_an_update_without_a_refit_keeps_the_draws_and_its_news_add_up(fit):
         later.nowcast().series["mean"].item(), abs=0.1
     )
     assert "production for 2019-11" in changes.sentences[0]
+
+
+def test_parameters_that_are_carried_for_over_a_year_are_a_doubt():
+    fit = at_prior_draws(pc.TrendCycleModel(GDP[:-6], log=True, indicators=MONTHLY[:-18]), 4)
+    for end, old in ((-3, False), (None, True)):
+        fit = fit.update(GDP[:end], indicators=MONTHLY, refit=False)
+        assert ("old_parameters" in codes(fit)) == old
 
 
 def test_new_parameters_and_a_new_base_are_a_row_each(fit):

@@ -108,7 +108,7 @@ def test_units_and_base_years_change_only_the_units():
 
 
 FREQUENCIES = {
-    "monthly with quarterly": (IP, {"output": GDP}),
+    "monthly with quarterly": (IP[:-5], {"output": GDP}),
     "annual with monthly": (GDP.groupby(GDP.index.year).mean(), MONTHLY),
     "quarterly only": (GDP, MONTHLY.groupby(MONTHLY.index.asfreq("Q")).mean()),
     "fiscal quarters": (GDP, MONTHLY[1:-2].groupby(MONTHLY.index[1:-2].asfreq("Q-JAN")).mean()),
@@ -125,6 +125,8 @@ def test_any_headline_takes_any_frequencies(y, indicators, tmp_path):
     assert parts[y.index].to_numpy() == pytest.approx(100 * np.log(y.to_numpy()))
     assert np.isfinite(fit.nowcast().series).all(axis=None)
     assert np.isfinite(fit.indicators()[["loading", "lead", "share"]]).all(axis=None)
+    if fit.model.spec.calendar.months == 1:
+        assert len(fit.components(monthly=True)) == len(fit.model.spec.values)
     fit.save(tmp_path / "fit.nc")
     for again in (pc.load(tmp_path / "fit.nc"), pickle.loads(pickle.dumps(fit))):
         assert json.dumps(again.model.spec.to_plain()) == json.dumps(fit.model.spec.to_plain())

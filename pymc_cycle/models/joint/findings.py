@@ -14,7 +14,7 @@ from pymc_cycle.models.findings import Finding
 # The share of a series' yearly changes, below which the cycle hardly shows in it.
 _LEAST_SHARE = 0.15
 _SAME = 0.98  # the correlation of two series' changes
-_LEAST_LIKENESS = 0.4  # of the gap's yearly changes to the headline's
+_LEAST_LIKENESS = 0.4  # of the cycle's yearly changes to the headline's
 _SEASONAL_SIGNIFICANCE = 1e-5
 _LEAST_PAIRS = 8
 _SEASONAL = Either("pc.Indicator(..., seasonal=True)", "seasonal=yes after --indicator")
@@ -129,7 +129,7 @@ def check_indicators(process: Any) -> Iterator[Finding]:
 def _check_owner(process: Any, strongest: str, shares: np.ndarray) -> Iterator[Finding]:
     """Whether the cycle is still the headline's."""
     spec, year = process.spec, process.spec.data.per_year
-    gap = pd.Series(np.median(process.paths.cycles[..., 0], axis=0)).diff(year)
+    gap = pd.Series(process.shared_cycle()).diff(year)
     likeness = gap.corr(pd.Series(spec.unbroken.values).diff(year), "spearman")
     if likeness < 0:
         yield Finding(

@@ -61,7 +61,7 @@ def _trend_covariance(form: Form, x: Draws, i: int, k: np.ndarray) -> np.ndarray
 def _by_period(by_step: np.ndarray, span: int, lags: np.ndarray) -> np.ndarray:
     """The covariances of means over ``span`` steps."""
     shifts = range(1 - span, span)
-    return sum((span - abs(j)) / span**2 * by_step[:, np.abs(lags * span + j)] for j in shifts)
+    return np.sum([(span - abs(j)) * by_step[:, abs(lags * span + j)] for j in shifts], 0) / span**2
 
 
 def autocovariance(form: Form, x: Draws, lags: int) -> np.ndarray:

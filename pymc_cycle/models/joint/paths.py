@@ -259,6 +259,12 @@ class JointProcess(Process):
     def roles(self) -> dict[str, np.ndarray]:
         return moments.roles(self.form, self.x, self.spec.calendar.months)
 
+    def shared_cycle(self) -> np.ndarray:
+        """The mean path of the part of the gap that the indicators share, on the headline's dates."""
+        data = self.spec.with_design(self.spec.values, self.regressors)
+        steps = self._run(data, readings=[CYCLE]).readings[CYCLE] * self.x["loading"][:, :1]
+        return steps.mean(axis=0)[: self.n * self.span].reshape(self.n, -1).mean(axis=1)
+
     def findings(self, stats: xr.Dataset) -> Iterable[Finding]:
         return findings.check_indicators(self)
 

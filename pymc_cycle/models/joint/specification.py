@@ -40,7 +40,7 @@ from pymc_cycle.statespace.plan import make_kernel
 @dataclass(frozen=True, eq=False, kw_only=True)
 class JointSpecification(alone.TrendCycleSpecification):
     kind = "joint"
-    table = TABLE
+    table = TABLE  # type: ignore[assignment]
     priors_type = JointPriors
     smooth = True
     credit = (
@@ -231,7 +231,7 @@ def specify(data: Observations, indicators: Any, **options: Any) -> alone.TrendC
     asked = vars(options.get("priors") or TrendCyclePriors())
     asked = asked | {"log_wavelength": headline.priors.log_wavelength}
     spec = JointSpecification(
-        **_headline_fields(headline) | {"priors": JointPriors(**asked)},
+        **_headline_fields(replace(headline, priors=JointPriors(**asked))),
         indicators=tuple(settle(name, x, data) for name, x in given.items()),
         asked={
             "trending": None if options.get("trending") is None else headline.trending,
