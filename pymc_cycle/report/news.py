@@ -68,7 +68,9 @@ class Moves:
         total, none = self.totals["change"]["nowcast"], scale(0)
         size = f"{scale(abs(total)).lstrip('+')} {scale.units}".rstrip()
         move = (
-            "not moved" if scale(total) == none else f"{'risen' if total > 0 else 'fallen'} by {size}"
+            "not moved"
+            if scale(total) == none
+            else f"{'risen' if total > 0 else 'fallen'} by {size}"
         )
         parts = [f"{name} {scale(x)}" for name, x in causes[:_NAMED].items() if scale(x) != none]
         if parts and scale(rest := causes.iloc[len(parts) :].sum()) != none:
