@@ -18,6 +18,8 @@ from pymc_cycle.models.trend_cycle.values import peak_distance
 from pymc_cycle.statespace import passes, terms
 from pymc_cycle.statespace.passes import SIMULATED, Record
 
+_CHECKED = 320  # draws, which are enough for the medians that findings rest on
+
 
 class JointProcess(Process):
     """``x`` has the system's inputs as (draw, element). A date of its paths is ``stride`` steps."""
@@ -260,13 +262,14 @@ class JointProcess(Process):
         return moments.roles(self.form, self.x, self.spec.calendar.months)
 
     def shared_cycle(self) -> np.ndarray:
-        """The mean path of the part of the gap that the indicators share, on the headline's dates."""
+        """The mean of the part of the gap that the indicators share, on the headline's dates."""
         data = self.spec.with_design(self.spec.values, self.regressors)
         steps = self._run(data, readings=[CYCLE]).readings[CYCLE] * self.x["loading"][:, :1]
         return steps.mean(axis=0)[: self.n * self.span].reshape(self.n, -1).mean(axis=1)
 
     def findings(self, stats: xr.Dataset) -> Iterable[Finding]:
-        return findings.check_indicators(self)
+        few = {name: x[:: -(-self.count // _CHECKED)] for name, x in self.x.items()}
+        return findings.check_indicators(JointProcess(self.spec, few, np.random.default_rng(0)))
 
     def stationary_sample(self) -> pd.Series:
         lag = moments.difference(self.form)
