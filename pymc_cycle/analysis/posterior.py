@@ -32,11 +32,16 @@ class Posterior:
     def rng(self, stream: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.random_seed, spawn_key=(stream,)))
 
+    @property
+    def path_draws(self) -> int:
+        """The number of draws that have paths."""
+        return len(self.pooled(str(next(iter(self.inputs or self.draws)))))
+
     def pooled(self, name: str) -> np.ndarray:
         """One variable with its chains joined, thinned as the paths are."""
         source = self.inputs or self.draws
         values = np.concatenate(source[name].transpose("chain", "draw", ...).to_numpy())
-        return values[:: -(-len(values) * self.spec.data.n // MAX_PATH_SIZE)]
+        return values[:: -(-len(values) * self.spec.path_size // MAX_PATH_SIZE)]
 
     @cached_property
     def process(self) -> Process:

@@ -43,7 +43,7 @@ def impulse_response(
 
 
 def checked_horizon(posterior: Posterior, h: int) -> int:
-    h, most = whole_number("h", h, 1), 5 * MAX_PATH_SIZE // len(posterior.paths.series)
+    h, most = whole_number("h", h, 1), 5 * MAX_PATH_SIZE // posterior.path_draws
     if h > most:
         raise InputError(f"h={h} is too far ahead to hold every draw's path. Use {most} or less.")
     return h

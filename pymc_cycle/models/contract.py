@@ -157,6 +157,11 @@ class Specification(Subject, ABC):
         """The model at (draw, ..) values of the parameters. Any states are drawn with ``rng``."""
 
     @property
+    def path_size(self) -> int:
+        """What one draw's paths cost, counted in dates. Dear ones are made of fewer draws."""
+        return self.data.n
+
+    @property
     def titles(self) -> dict[str, str]:
         """Names for the parts and states of the paths, in the order in which to show them."""
         return {}

@@ -37,6 +37,10 @@ class ByMonth(Specification):
         return tuple(self.whole.parameters)
 
     @property
+    def path_size(self) -> int:
+        return int(self.whole.path_size)
+
+    @property
     def has_trend(self) -> bool:
         return bool(self.whole.has_trend)
 

@@ -120,6 +120,10 @@ class JointSpecification(alone.TrendCycleSpecification):
         free = {name: draws[name].reshape(count, -1) for name in self._sizes}
         return JointProcess(self, self.inputs_at(free), rng)
 
+    @property
+    def path_size(self) -> int:
+        return 3 * len(self.values) if self.smooth else self.data.n
+
     def by_month(self) -> Specification:
         if self.calendar.months > 1:
             return super().by_month()
