@@ -169,3 +169,21 @@ def test_arrays_share_a_name_only_if_they_share_their_values():
 def test_what_cannot_be_modelled_is_refused(options, message):
     with pytest.raises(pc.InputError, match=message):
         model(**options)
+
+
+@pytest.mark.usefixtures("interpreted")
+@pytest.mark.slow
+def test_the_gradient_reaches_the_deltas_and_the_papers_steps_run():
+    short = model(24, priors=pc.Priors(gain_limit=None))
+    built = short.pymc_model
+    point, logp = built.initial_point(0), built.compile_logp()
+    deltas = [built["delta_A"], built["delta_P"]]
+    nudged = [(x.name, nudge) for x in deltas for nudge in 1e-6 * np.eye(2)]
+    slopes = [
+        (logp(point | {name: nudge}) - logp(point | {name: -nudge})) / 2e-6
+        for name, nudge in nudged
+    ]
+    np.testing.assert_allclose(built.compile_dlogp(deltas)(point), slopes, rtol=1e-5)
+    work = {"draws": 5, "tune": 5, "chains": 1, "random_seed": 1, "progressbar": False}
+    draws = dataset(short._sample("paper", **work).idata, "posterior")
+    assert draws["delta_P"].shape == (1, 5, 2) and np.ptp(draws["omega"].to_numpy()) > 0
