@@ -34,8 +34,7 @@ class Kernel:
 
     ``narrow_modes`` says that the likelihood may have modes that narrow as the series grows, so
     that a sampler must search for longer. ``head`` then helps it: from a share of the dates, it
-    gives the kernel of only those first dates, on the same table. So does ``frequencies``, the
-    name of the input in which the modes mostly differ.
+    gives the kernel of only those first dates, on the same table.
     """
 
     function: Any
@@ -45,7 +44,6 @@ class Kernel:
     inputs: Mapping[str, int]
     narrow_modes: bool = True
     head: "Callable[[float], Kernel] | None" = None
-    frequencies: str = ""
 
     def link(self) -> Linked:
         self.function.compile(_ARGUMENTS)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from itertools import cycle, islice
 
 import numpy as np
 from scipy.special import erfinv
@@ -14,7 +13,7 @@ from pymc_cycle.sampling import sweeps as rows
 from pymc_cycle.sampling.convergence import convergence_table
 from pymc_cycle.sampling.mixture import Components, make_mixture, workspace
 from pymc_cycle.sampling.peaks import Peaks
-from pymc_cycle.sampling.search import Head, other_half, scout
+from pymc_cycle.sampling.search import Head, scout
 from pymc_cycle.sampling.sweeps import Buffers, Draws, Ladder, Trail, Tuning, run_sweeps
 from pymc_cycle.sampling.target import ANGLE, PRIOR_SCORE, Target, draw_coordinates, scored
 
@@ -86,21 +85,19 @@ class TemperedChain:
         return self.trail.records[: self.sweeps_since_adapting // self.trail.marks[rows.SPACING]]
 
     def send_scouts(
-        self,
-        count: int,
-        head: Head,
-        rng: np.random.Generator,
-        report: Callable[[int], None],
-        elsewhere: Sequence[int] = (),
+        self, count: int, head: Head, rng: np.random.Generator, report: Callable[[int], None]
     ) -> None:
-        """Search for narrow modes, and propose jumps to them from the next adaptation on.
+        """Search for narrow modes, and propose jumps to them from the next adaptation on."""
+        for _ in range(count):
+            self.peaks.add(scout(self.target, head, rng, report))
+        self.blocks = max(self.blocks, 2)  # narrow modes have thin ones beside them
 
-        In turn, a scout keeps away from the chain's place in each coordinate of ``elsewhere``.
-        """
-        known = self._cold_walkers() if elsewhere else np.empty(0)
-        halves = [other_half(self.target, i, known, rng) for i in elsewhere if len(known)]
-        for within in islice(cycle([*halves, None]), count):
-            self.peaks.add(scout(self.target, head, rng, report, within))
+    def learn_from(self, others: Sequence["TemperedChain"], rng: np.random.Generator) -> bool:
+        """Propose jumps to any modes in which others spent time, and this chain did not."""
+        if not self.cold or self.sweeps_since_adapting < _SWEEPS_TO_SETTLE:
+            return False
+        theirs = [other._cold_walkers() for other in others]
+        return self.peaks.add_lacking(self._cold_walkers(), theirs, self.cold, rng)
 
     def _cold_walkers(self) -> np.ndarray:
         """As (walker, row), since the last adaptation."""

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.random import Generator
 
-from pymc_cycle.sampling.chain import TemperedChain, own_ess, rates
+from pymc_cycle.sampling.chain import TemperedChain, rates
 from pymc_cycle.sampling.progress import Update
 from pymc_cycle.sampling.search import SCOUT_SWEEPS
 from pymc_cycle.sampling.sweeps import Draws
@@ -34,7 +34,6 @@ class ChainGroup:
         ]
         self.taken: list[Draws] = []
         self.spacing, self.scouts, self.head = 0, 0, density.kernel.head
-        self.frequencies = density.frequencies()
         self.cancelled = threading.Event()
         # Short calls keep the bar moving and Ctrl-C prompt.
         self.chunk = max(_DATES_PER_CALL // density.dates, 1)
@@ -56,7 +55,6 @@ class ChainGroup:
         Each chain's ``scouts`` report in time for it to try their modes while it tunes.
         """
         again = bool(self.taken)
-        elsewhere = self.frequencies if again else ()
 
         def work(chain: TemperedChain, rng: Generator) -> Draws:
             rounds = [0, tuning] if again else _rounds(tuning)
@@ -64,9 +62,7 @@ class ChainGroup:
                 for part in _parts(length, self.chunk):
                     self._advance(chain, 1, part, rng)
                 if self.head and scouts and i == max(len(rounds) - 4, 0):
-                    chain.send_scouts(scouts, self.head, rng, self._report, elsewhere)
-                    if not again:  # narrow modes have thin ones beside them
-                        chain.expect_thin_modes()
+                    chain.send_scouts(scouts, self.head, rng, self._report)
                 if self.head and (again or (scouts and i >= len(rounds) - 2)):
                     chain.remember_sticky_modes(rng)
                 chain.adapt(rng)
@@ -74,6 +70,16 @@ class ChainGroup:
 
         self.spacing, self.scouts = spacing, self.scouts + scouts
         self._run(description, tuning + scouts * SCOUT_SWEEPS + draws * spacing, work)
+
+    def share_modes(self) -> bool:
+        """Let each chain propose jumps to the modes that only others know. False if there is none.
+
+        This is all that chains ever share, and only a sample that has failed is used for it. The
+        jumps are accepted or refused like any other move, so chains can still fail to agree.
+        """
+        pairs = zip(self.chains, self.rngs, strict=True)
+        learnt = [x.learn_from([y for y in self.chains if y is not x], rng) for x, rng in pairs]
+        return any(learnt)
 
     def extend(self, description: str, sweeps: int, least_draws: int) -> None:
         """Add to the sample, and thin it by half whenever that leaves enough draws."""
@@ -115,11 +121,6 @@ class ChainGroup:
     def coordinates(self, count: int) -> np.ndarray:
         """So many draws of each chain, spread evenly over the sample."""
         return np.stack([taken.z[self._spread(count)[1:]] for taken in self.taken])
-
-    def typical_ess(self, count: int) -> float:
-        """What a chain achieves for its worst coordinate, whether or not the others agree."""
-        circular = self.chains[0].circular
-        return float(np.median([own_ess(z, circular).min() for z in self.coordinates(count)]))
 
     def statistics(self, posterior: xr.Dataset) -> xr.Dataset:
         kept = self._spread(posterior.sizes["draw"])

@@ -10,11 +10,11 @@ from pymc_cycle.sampling.mixture import FREEDOM, GROUP, Components, components_o
 from pymc_cycle.sampling.target import SCORES
 
 _MOST_KEPT, _WEIGHT = 12, 0.25
-_INSPECTED, _STICKIEST = 8000, 240
+_INSPECTED, _STICKIEST, _OFTEN = 8000, 240, 0.08
 
 
 class Peaks:
-    """Each chain has its own. They come from its scouts, and from where its walkers stuck."""
+    """Each chain has its own. They come from scouts, stuck walkers and other chains' modes."""
 
     def __init__(self, circular: np.ndarray) -> None:
         self.circular = circular
@@ -26,12 +26,31 @@ class Peaks:
 
     def add_sticky(self, walkers: np.ndarray, cold: Components, rng: np.random.Generator) -> None:
         """Add the places where the ``cold`` proposals fell most short of the posterior."""
-        walkers = walkers[:: len(walkers) // _INSPECTED + 1]
-        if len(walkers) < 4 * _STICKIEST:
-            return
-        z = walkers[:, :-SCORES]
-        shortfall = walkers[:, -SCORES:].sum(axis=1) - _log_density(self.circular, cold, z)
-        self.add(components_of(self.circular, z[np.argsort(shortfall)[-_STICKIEST:]], 4, rng))
+        z, shortfall = self._shortfall(walkers, cold, _INSPECTED)
+        if len(z) >= 4 * _STICKIEST:
+            self.add(components_of(self.circular, z[np.argsort(shortfall)[-_STICKIEST:]], 4, rng))
+
+    def add_lacking(
+        self, own: np.ndarray, others: list[np.ndarray], cold: Components, rng: np.random.Generator
+    ) -> bool:
+        """Add the places where ``others`` often were, and ``own`` walkers hardly ever."""
+        usual = np.quantile(self._shortfall(own, cold, _INSPECTED // 4)[1], 0.99)
+        lacking = []
+        for walkers in others:
+            z, shortfall = self._shortfall(walkers, cold, _INSPECTED // 4)
+            if np.mean(shortfall > usual) > _OFTEN:
+                lacking.append(z[shortfall > usual])
+        if lacking:
+            z = np.vstack(lacking)
+            self.add(components_of(self.circular, z[len(z) % GROUP :], 1 + len(lacking), rng))
+        return bool(lacking)
+
+    def _shortfall(
+        self, walkers: np.ndarray, cold: Components, most: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Some of the walkers' places, and the log ratio of posterior to proposal at each."""
+        z, scores = np.hsplit(walkers[:: len(walkers) // most + 1], [-SCORES])
+        return z, scores.sum(axis=1) - _log_density(self.circular, cold, z)
 
     def fit(
         self, powers: np.ndarray, history: np.ndarray, count: int, rng: np.random.Generator

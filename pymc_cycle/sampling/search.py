@@ -6,7 +6,6 @@ likelihoods and is no sample of the posterior: all that it leaves is proposals f
 """
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -39,34 +38,14 @@ _STAGES = (
 SCOUT_SWEEPS = round(sum(share for share, _ in _STAGES) * _STEPS * _WALKERS / WIDTH)
 
 
-class Half(NamedTuple):
-    """The points whose ``coordinate`` lies on one ``side`` (1 or -1) of a ``border``."""
-
-    coordinate: int
-    border: float
-    side: float
-
-    def holds(self, z: np.ndarray) -> np.ndarray:
-        return self.side * (z[:, self.coordinate] - self.border) > 0
-
-
-def other_half(
-    target: Target, coordinate: int, known: np.ndarray, rng: np.random.Generator
-) -> Half:
-    """The half of a coordinate's prior in which fewer of the ``known`` points lie."""
-    border = float(np.median(draw_coordinates(target, rng, 4 * _WALKERS)[:, coordinate]))
-    return Half(coordinate, border, 1 if np.median(known[:, coordinate]) < border else -1)
-
-
 def scout(
     target: Target,
     head: Head,
     rng: np.random.Generator,
     report: Callable[[int], None],
-    within: Half | None = None,
 ) -> Components:
     """The shape of the modes in which one population ends. ``report`` hears of the sweeps spent."""
-    points = list(_populations(target, head, rng, report, within))[-_KEPT:]
+    points = list(_populations(target, head, rng, report))[-_KEPT:]
     return components_of(target.kind == ANGLE, np.vstack(points), 3, rng)
 
 
@@ -75,15 +54,12 @@ def _populations(
     head: Head,
     rng: np.random.Generator,
     report: Callable[[int], None],
-    within: Half | None,
 ) -> Iterator[np.ndarray]:
     z, counted = draw_coordinates(target, rng, _WALKERS), np.zeros(_WALKERS)
     for share, power in _STAGES:
         stage = target if share == 1 else target._replace(kernel=head(share).link())
         walkers = scored(stage, z)
         allowed = np.isfinite(walkers[:, PRIOR_SCORE])
-        if within and (allowed & within.holds(z)).any():
-            allowed &= within.holds(z)
         if allowed.any():
             gains = (power * walkers[:, LIKELIHOOD_SCORE] - counted)[allowed]
             chosen, owed = _resample(gains - gains.max(), rng)

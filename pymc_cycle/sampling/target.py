@@ -67,11 +67,6 @@ class Density:
             start += size
         return places
 
-    def frequencies(self) -> list[int]:
-        """The coordinates that are the kernel's frequencies, if it takes them as they are."""
-        place = self.places().get(self.kernel.frequencies)
-        return list(range(place.start, place.stop)) if isinstance(place, slice) else []
-
     def named(self, values: np.ndarray) -> dict[str, np.ndarray]:
         """Split the last axis into the parameters."""
         return {name: values[..., place] for name, place in self.places().items()}

@@ -122,7 +122,6 @@ class TemperedMetropolis(Step):
             return
         if head and not self.scouted and chain.sweeps >= _BEFORE_SCOUTS and not last:
             chain.send_scouts(scouts_for(self.density), head, self.rng, lambda _: None)
-            chain.expect_thin_modes()
             self.scouted = True
         if len(self.recent) >= _DRAWS_TO_JUDGE:
             ess = np.quantile(own_ess(np.array(self.recent), chain.circular), 0.2)

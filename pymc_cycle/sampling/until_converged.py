@@ -27,9 +27,8 @@ _STEPS = 1000
 _RETUNE_RHAT, _RETUNE_ESS = 1.03, 150
 # Beyond this some chain has missed a mode altogether, and more of the same sample cannot pass.
 _MISSED_RHAT = 1.1
-# Chains that still differ by this much, after so many sweeps and with so high an ESS each, need no
-# longer a sample. Some lack a lesser mode, which scouts are then sent to look for.
-_APART_RHAT, _APART_SWEEPS, _APART_ESS = 1.015, 30_000, 150
+# Beyond this a chain may lack a lesser mode.
+_LACKING_RHAT = 1.015
 
 # From (chain, draw) values of a density's parameters to the posterior and its convergence table.
 Judge = Callable[[dict[str, np.ndarray]], tuple[xr.Dataset, pd.DataFrame]]
@@ -120,12 +119,19 @@ def sample_tempered(
             description = f"{label}Sampling longer ({news}, {spent})"
             missed = worst > _MISSED_RHAT
             enough = room >= max((0.5 if missed else 2) * group.length, plan.draws)
-            apart = bool(group.head) and worst > _APART_RHAT and group.length >= _APART_SWEEPS
-            if apart and not missed and enough and group.typical_ess(plan.draws) >= _APART_ESS:
-                scouts, tuning = _more_scouts(group, room), group.length // 4
-                group.sample(description, plan.draws, group.length // plan.draws, tuning, scouts)
-            elif (worst > _RETUNE_RHAT or ess < _RETUNE_ESS) and enough:
-                _retune(group, description, plan.draws, room, missed, retuned)
+            shared = bool(group.head) and enough and worst > _LACKING_RHAT and group.share_modes()
+            if (shared or worst > _RETUNE_RHAT or ess < _RETUNE_ESS) and enough:
+                scouts = scouts_for(density, room - 4 * group.length) * (
+                    missed and not group.scouts
+                )
+                for chain in group.chains:
+                    if missed and not scouts and (retuned or not shared):
+                        chain.search_harder()
+                    elif group.head and retuned and not shared:
+                        chain.expect_thin_modes()
+                # New modes are tried for a while, so that their proposals fit them.
+                tuning = group.length // 2 if scouts or shared else 0
+                _sample_anew(group, description, plan.draws, room, tuning, scouts)
                 retuned = True
             else:
                 growth = 1.0 if ess < 0.6 * MIN_ESS else 0.5
@@ -138,31 +144,13 @@ def sample_tempered(
         return posterior, stats, group.sweeps
 
 
-def _more_scouts(group: ChainGroup, room: int) -> int:
-    """As many as leave room for the sample that is to follow them."""
-    afforded = max(room - 4 * group.length, 0) // (2 * SCOUT_SWEEPS)
-    return min(_MOST_SCOUTS, afforded) if group.head else 0
-
-
-def _retune(
-    group: ChainGroup,
-    description: str,
-    draws: int,
-    room: int,
-    missed: bool,
-    retuned: bool,
+def _sample_anew(
+    group: ChainGroup, description: str, draws: int, room: int, tuning: int, scouts: int
 ) -> None:
-    """Count the sample as tuning, try a remedy for what went wrong, and take a longer one."""
-    scouts = _more_scouts(group, room) if missed else 0
-    for chain in group.chains:
-        # Scouts come first, as they are cheaper. Not every mode can be followed from the start.
-        if missed and (not scouts or (retuned and group.scouts > scouts)):
-            chain.search_harder()
-        elif not missed and retuned and group.head:
-            chain.expect_thin_modes()
-    tuning = group.length if scouts else 0
-    room -= scouts * SCOUT_SWEEPS + tuning
-    length = 2 * group.length if room >= 4 * group.length else room
+    """Count the sample as tuning, and take one twice as long, or as long as there is room for."""
+    room -= scouts * SCOUT_SWEEPS
+    tuning = min(tuning, (room - draws) // 3)
+    length = 2 * group.length if room - tuning >= 4 * group.length else room - tuning
     group.sample(description, draws, length // draws, tuning, scouts)
 
 

@@ -19,8 +19,7 @@ from pymc_cycle.sampling.group import ChainGroup
 from pymc_cycle.sampling.mixture import Components
 from pymc_cycle.sampling.peaks import Peaks
 from pymc_cycle.sampling.problem import density_of
-from pymc_cycle.sampling.search import other_half, scout
-from pymc_cycle.sampling.target import Density, make_target
+from pymc_cycle.sampling.target import Density
 from pymc_cycle.sampling.until_converged import first_plan, sample_tempered
 from tests.cases import easy_series
 
@@ -76,7 +75,7 @@ def test_a_needle_that_warm_walkers_miss_gets_its_true_weight_and_width():
     assert not sample(replace(DENSITY, kernel=replace(kernel(), head=None)), chains=1)[1].any()
 
 
-def test_a_chain_learns_nothing_from_the_others_so_r_hat_can_fail():
+def test_chains_are_on_their_own_until_r_hat_has_failed_and_then_share_their_modes():
     with ThreadPoolExecutor(1) as pool:
         group, alone = (ChainGroup(DENSITY, n, 1, pool, lambda **_: None) for n in (4, 1))
         group.chains[3].send_scouts = lambda *_: None  # as if its scouts had no luck
@@ -85,14 +84,12 @@ def test_a_chain_learns_nothing_from_the_others_so_r_hat_can_fail():
     z = group.coordinates(500)
     np.testing.assert_array_equal(z[:1], alone.coordinates(500))
     assert not is_converged(convergence_table({"x": z[..., 0]}), 4)
-
-
-def test_a_scout_can_be_kept_away_from_where_the_chain_has_been():
-    target, rng = make_target(DENSITY), np.random.default_rng(1)
-    half = other_half(target, 0, np.full((9, SIZE), AT), rng)
-    free, kept = (scout(target, kernel, rng, lambda _: None, within) for within in (None, half))
-    assert np.abs(free.means - AT).max() < 0.01 and kept.weights @ kept.means[:, 0] < 0
-    assert density_of(pc.CycleModel(easy_series()).spec).frequencies() == [2, 3]
+    with ThreadPoolExecutor(1) as group.pool:
+        assert group.share_modes()
+        group.sample("", 1000, 8, tuning=2000)
+    inside = np.abs(group.coordinates(1000) - AT).max(axis=2) < 6 * NEEDLE
+    np.testing.assert_allclose(inside.mean(axis=1), WEIGHT, atol=0.06)
+    assert not group.share_modes()
 
 
 def test_a_peak_is_put_where_the_proposals_fall_short():

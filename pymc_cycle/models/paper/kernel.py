@@ -86,7 +86,6 @@ def make_kernel(
             inputs=inputs,
             narrow_modes=cycles > 0,
             head=head if cycles else None,
-            frequencies="lam",
         )
 
     return head(1)
