@@ -10,7 +10,7 @@ from pymc_cycle.sampling.mixture import FREEDOM, GROUP, Components, components_o
 from pymc_cycle.sampling.target import SCORES
 
 _MOST_KEPT, _WEIGHT = 12, 0.25
-_INSPECTED, _STICKIEST, _OFTEN = 8000, 240, 0.08
+_INSPECTED, _STICKIEST, _OFTEN = 8000, 240, 0.15
 
 
 class Peaks:

@@ -27,8 +27,8 @@ _STEPS = 1000
 _RETUNE_RHAT, _RETUNE_ESS = 1.03, 150
 # Beyond this some chain has missed a mode altogether, and more of the same sample cannot pass.
 _MISSED_RHAT = 1.1
-# Beyond this a chain may lack a lesser mode.
-_LACKING_RHAT = 1.015
+# Beyond this, in so long a sample, a chain may lack a lesser mode.
+_LACKING_RHAT, _LONG_SAMPLE = 1.015, 30_000
 
 # From (chain, draw) values of a density's parameters to the posterior and its convergence table.
 Judge = Callable[[dict[str, np.ndarray]], tuple[xr.Dataset, pd.DataFrame]]
@@ -119,7 +119,8 @@ def sample_tempered(
             description = f"{label}Sampling longer ({news}, {spent})"
             missed = worst > _MISSED_RHAT
             enough = room >= max((0.5 if missed else 2) * group.length, plan.draws)
-            shared = bool(group.head) and enough and worst > _LACKING_RHAT and group.share_modes()
+            apart = worst > (_LACKING_RHAT if group.length >= _LONG_SAMPLE else _RETUNE_RHAT)
+            shared = bool(group.head) and enough and apart and group.share_modes()
             if (shared or worst > _RETUNE_RHAT or ess < _RETUNE_ESS) and enough:
                 scouts = scouts_for(density, room - 4 * group.length) * (
                     missed and not group.scouts
