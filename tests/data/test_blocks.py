@@ -70,6 +70,12 @@ def test_a_block_keeps_its_own_dates_without_a_heading(write, gap, dates):
     same(read_series(path, "output"), Q)
 
 
+@pytest.mark.parametrize("gap", [[], [[]]])
+def test_a_block_without_values_lends_no_dates(write, gap):
+    failed = [["Date", *ends(M)], ["jobs", *["#N/A Invalid Security"] * len(M)]]
+    same(read_series(write(beside(*failed, *gap, *table(Q, "Date", "output"))), "output"), Q)
+
+
 def test_values_may_stand_before_their_dates(write):
     path = write(beside(*table(Q, name="a")[::-1], *table(M, name="b")[::-1]))
     same(read_series(path, "a"), Q)

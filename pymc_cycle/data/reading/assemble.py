@@ -58,20 +58,17 @@ def assemble(dated: Dated, name: str, options: Options) -> tuple[pd.Series, list
     if target is None:
         raise dated.dates.refusal()
     dated = _from_first_date(dated, options)
-    doubts = list(dated.doubts)
-    if dated.frequency:
-        index = periods_of(dated.dates.months, dated.frequency)
-        series = fill_gaps(pd.Series(dated.values, index, name=name))
-    if target != dated.frequency:
-        series = fill_gaps(_average(dated, target)).rename(name)
-        if series.empty:
-            raise InputError(
-                f"The dates cover no whole {options.resample} period. Use a longer series."
-            )
-    if target == dated.frequency or not dated.frequency:
-        return series, doubts + padding(series)
-    native = fill_gaps(pd.Series(dated.values, index, name=name))
-    return series, doubts + [doubt for doubt in padding(native) if doubt.dates is not None]
+    periods = periods_of(dated.dates.months, dated.frequency or target)
+    given = pd.Series(dated.values, periods, name=name)
+    series = fill_gaps(given if target == dated.frequency else _average(dated, target).rename(name))
+    if series.empty:
+        raise InputError(
+            f"The dates cover no whole {options.resample} period. Use a longer series."
+        )
+    doubts = padding(fill_gaps(given) if dated.frequency else series)
+    if target != dated.frequency:  # Means are the remedy for values that repeat within a period.
+        doubts = [doubt for doubt in doubts if doubt.dates is not None]
+    return series, dated.doubts + doubts
 
 
 def _one_spelling(dates: Dates) -> Dates:

@@ -126,7 +126,7 @@ def axes_of(grid: Grid, reach: int | None = None) -> Iterator[Axis]:
     # One year is enough at the edge, where it may stand beside its months.
     enough = np.where(np.arange(len(texts)) < 3, 1, 2)
     for j in np.flatnonzero(np.maximum(texts, codes) >= enough).tolist():
-        if (texts[j] or in_steps(grid, j)) and (axis := _axis(grid, j)):
+        if (10 * texts[j] > codes[j] or in_steps(grid, j)) and (axis := _axis(grid, j)):
             yield axis
 
 

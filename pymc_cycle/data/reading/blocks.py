@@ -95,14 +95,11 @@ def _at_dates(grid: Grid, axes: list[Axis], best: Axis) -> list[Block]:
     # Columns of dates with no values between them are the same dates, written twice.
     runs = [[dates[0]]]
     for left, right in pairwise(dates):
-        if values[left.position : right.position].any():
+        if values[left.position : right.position].any() or _is_twin(grid, left, right):
             runs.append([])
         runs[-1].append(right)
-    if (
-        values[: dates[0].position].any()
-        and not values[dates[-1].position :].any()
-        and not grid.turned
-    ):
+    before, after = values[: dates[0].position].any(), values[dates[-1].position :].any()
+    if before and not after and not grid.turned:
         edges = [0, *(run[-1].position + 1 for run in runs[:-1])]  # The values come first.
     else:
         runs = [run for run in runs if values[run[-1].position :].any()] or runs[:1]
@@ -119,6 +116,15 @@ def _at_dates(grid: Grid, axes: list[Axis], best: Axis) -> list[Block]:
         for start, stop in pairwise([*edges, grid.width])
     ]
     return [b for part in parts for b in _blocks(part.transposed() if grid.turned else part)]
+
+
+def _is_twin(grid: Grid, left: Axis, right: Axis) -> bool:
+    """Whether a table stands between two columns of dates, though none of its values came."""
+    between = slice(left.position + 1, right.position)
+    if grid.turned or grid.has(WORD, list(left.stamps), between).any():
+        return False
+    apart = grid.columns[right.position] - grid.columns[left.position] > 1
+    return bool(apart) and not left.agrees(right)
 
 
 def _is_own(grid: Grid, axis: Axis, best: Axis) -> bool:

@@ -154,7 +154,8 @@ def _undated(
         if first < i < last or _tries_a_date(cells):
             (faulty if touches else loose).append(i)
         elif grid.has(WORD, i, columns).any() and not _FORMULA.match(text):
-            if i == last + 1 and touches and not says(text, "statistic"):
+            next_to = i == last + 1 or (i == first - 1 and re.search(_A_YEAR, text))
+            if next_to and touches and not says(text, "statistic"):
                 loose.append(i)
         elif not grid.has(WORD, i, margin).any() and (i > last or numbers[i:first].all()):
             loose.append(i)
