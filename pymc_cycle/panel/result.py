@@ -59,7 +59,8 @@ class Overview:
     @cached_property
     def gaps(self) -> pd.DataFrame:
         """The median gap of each series, in a column each, at their commonest frequency."""
-        return pd.DataFrame({name: self._lined_up(x)["gap"] for name, x in self._digests.items()})
+        gaps = pd.DataFrame({name: self._lined_up(x)["gap"] for name, x in self._digests.items()})
+        return gaps.reindex(pd.period_range(gaps.index.min(), gaps.index.max()))
 
     @cached_property
     def shares(self) -> pd.DataFrame:
@@ -107,7 +108,7 @@ class Overview:
 
         names, colours = self._words.names, self._words.colours
         phases = {phase: (names[phase].capitalize(), colours[phase]) for phase in PHASES}
-        return plot_overview(*self._heat, self.shares, phases, ax)
+        return plot_overview(*self._heat, self.shares.reindex(self.gaps.index), phases, ax)
 
     @cached_property
     def _frequency(self) -> str:

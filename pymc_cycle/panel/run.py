@@ -14,10 +14,10 @@ from pymc_cycle.checks import RandomSeed, resolve_seed, whole_number
 from pymc_cycle.errors import ConvergenceWarning, CycleWarning, InputError
 from pymc_cycle.evaluation.pool import as_executor, explain, run_all
 from pymc_cycle.panel.digest import Digest
-from pymc_cycle.panel.page import write_overview
+from pymc_cycle.panel.page import PAGE, TABLES, write_overview
 from pymc_cycle.panel.plan import Job, by_series, columns, make_jobs
 from pymc_cycle.panel.result import Overview
-from pymc_cycle.panel.store import Fits, Store
+from pymc_cycle.panel.store import STATE, Fits, Store
 from pymc_cycle.panel.work import run_job
 from pymc_cycle.report.about import About
 from pymc_cycle.sampling.cores import resolve_cores
@@ -97,12 +97,15 @@ def overview(
         raise InputError('options must give each series a dict, such as {"invert": True}.')
     for name, given in by_series("indicators", indicators, series).items():
         own[name] = {**own.get(name, {}), "indicators": given}
+    if out is not None and not ((folder := Store(out).folder) / STATE).exists():
+        for name in (name for name in (PAGE, *TABLES) if (folder / name).exists()):
+            raise InputError(f"{folder} holds {name}, which no overview wrote. Choose another out.")
     work = {"executor": executor, "cores": cores, "progressbar": progressbar}
     result = survey(
         series, shared, own, out=out, random_seed=random_seed, max_sweeps=max_sweeps, **work
     )
     if out is not None:
-        write_overview(result, Store(out).folder, str(title))
+        write_overview(result, folder, str(title))
     for name, error in result.failures.to_numpy()[:1]:
         count = f"{len(result.failures)} failed and the rest went on; see .failures. "
         warnings.warn(CycleWarning(Phrase(count, name, ": ", error)), stacklevel=2)

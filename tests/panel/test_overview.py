@@ -122,6 +122,12 @@ def test_mistakes_are_named_before_any_fit(overview, options, message):
     assert not overview.fitted
 
 
+def test_files_of_other_origin_are_not_overwritten(overview, tmp_path):
+    (tmp_path / "overview.csv").write_text("mine")
+    with pytest.raises(pc.InputError, match="no overview wrote"):
+        overview(economies(), out=tmp_path)
+
+
 @pytest.mark.slow
 def test_a_dask_cluster_gives_what_local_processes_give(tmp_path):
     distributed = pytest.importorskip("distributed")

@@ -151,6 +151,15 @@ def test_page_one_draws_the_series_where_its_axes_say(browser, tmp_path):
     page.close()
 
 
+def test_a_slip_leaves_only_the_data_on_page_one(tmp_path):
+    y = series(SINE) + 100
+    y.iloc[40] *= 1000
+    brief = page_of(whole_fit(SINE, y=y), tmp_path).read_text(encoding="utf-8")
+    brief = brief[brief.index('id="brief"') : brief.index("<nav")]
+    assert "typing or unit error" in brief and brief.count("<figure") == 1
+    assert not any(word in brief for word in ("Last turn", "Median forecast", "Present phase"))
+
+
 def test_a_fit_without_cycles_dates_or_a_forecast_still_has_a_page(tmp_path):
     y = pd.Series(series(SINE).to_numpy())
     regressors = pd.DataFrame({"<b>x</b>": np.arange(80.0) % 3})

@@ -30,6 +30,15 @@ def choose(fit, cycles, probability):
     return Selection(pd.DataFrame(columns | {"mc_error": 0.01, "probability": probability}), fit)
 
 
+@pytest.mark.parametrize(
+    ("shares", "plain"), [((0.3, 0.2, 0.3, 0.2), True), ((0.45, 0.45, 0.05, 0.05), False)]
+)
+def test_the_headline_says_when_the_data_cannot_tell(shares, plain):
+    contents = gather(level_fit())
+    contents.phases.iloc[-1] = shares * 2
+    assert read(contents).headline.statement.startswith("The data cannot tell") == plain
+
+
 def test_a_known_sine_is_read_correctly(sine):
     reading = read(sine)
     (cycle,) = reading.cycles
