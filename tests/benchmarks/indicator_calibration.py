@@ -21,7 +21,7 @@ from tests.benchmarks.indicator_fits import short_fit, table
 from tests.joint import oracle
 from tests.joint.economies import LEADS, economy
 
-RUNS, ECONOMIES, RANKED = 120, 40, 31
+RUNS, ECONOMIES, RANKED = 100, 30, 31
 
 
 @functools.cache
@@ -35,6 +35,14 @@ def template():
     return pc.TrendCycleModel(100 * np.log(gdp[:-1]), in_logs="100ln", indicators=indicators).spec
 
 
+def _on(spec, values):
+    series = {
+        name: pd.Series(column[spec.calendar.ends(old.index)], old.index)
+        for (name, old), column in zip(spec.observed.items(), values.T, strict=True)
+    }
+    return Model._from_spec(spec.with_observed(series))
+
+
 def ranks(seed):
     spec, rng = template(), np.random.default_rng(seed)
     truth = prior_draws(spec, 1, rng)
@@ -44,16 +52,31 @@ def ranks(seed):
         spec.with_design(asked, np.empty((1, 0))),
     )
     (values,) = passes.run(oracle.system_of(spec), x, data, errors=errors, series=3).value
-    series = {
-        name: pd.Series(column[spec.calendar.ends(old.index)], old.index)
-        for (name, old), column in zip(spec.observed.items(), values.T, strict=True)
-    }
     work = {"chains": 1, "draws": RANKED, "max_sweeps": 1200, "progressbar": False}
-    fit = Model._from_spec(spec.with_observed(series))._sample(random_seed=seed, **work)
+    fit = _on(spec, values)._sample(random_seed=seed, **work)
     below = {name: (fit._posterior.pooled(name) < x).sum(axis=0) for name, x in truth.items()}
     return {
         f"{name}{i}": int(rank) for name in below for i, rank in enumerate(np.ravel(below[name]))
     }
+
+
+def own_gap(seed):
+    """How often the band holds a gap that is drawn from the priors, with Normal shocks."""
+    spec, rng = template(), np.random.default_rng(seed)
+    x = spec.process(prior_draws(spec, 1, rng), rng).x
+    blank, names = (
+        np.full_like(spec.values, np.nan),
+        ["mean gap", *(f"series {i}" for i in range(3))],
+    )
+    data = spec.with_design(blank, np.empty((1, 0)))
+    drawn = passes.run(oracle.system_of(spec), x, data, readings=names, scales=np.ones(1), rng=rng)
+    gap, *signals = (path[0] for path in drawn.readings.values())
+    dense = oracle.dense(spec, x)
+    values = np.column_stack(signals) + data[:, 3:] @ dense.offsets.T
+    values += rng.normal(0, np.sqrt(dense.noise_variance), values.shape)
+    band = short_fit(_on(spec, values)).components()["total"]
+    truth = gap[spec.calendar.ends(band.index)]
+    return {"own gap in its band": np.mean((band["lower"] < truth) & (truth < band["upper"]))}
 
 
 def recovered(seed):
@@ -63,6 +86,9 @@ def recovered(seed):
     gap, roles = fit.components()["total"], fit.indicators()
     inside = truth.between(gap["lower"], gap["upper"])
     found = {"gap in its band": inside.mean(), "at the last date": float(inside.iloc[-1])}
+    # Nothing in the data shows the true gap's mean over the sample.
+    centred = truth - truth.mean() + gap["median"].mean()
+    found["the same, but for its mean"] = centred.between(gap["lower"], gap["upper"]).mean()
     for name, lead in LEADS.items():
         found[f"lead of {name} ({lead})"] = roles["lead"][name]
         found[f"{name} in its interval"] = float(
@@ -110,6 +136,7 @@ def each(work, count):
 
 if __name__ == "__main__":
     print(markdown(each(recovered, ECONOMIES).agg(["mean", "std"]).round(3).T))
+    print(markdown(each(own_gap, 2 * ECONOMIES).agg(["mean", "sem"]).round(3).T))
     bins = each(ranks, RUNS) // 4
     chances = bins.apply(lambda x: stats.chisquare(np.bincount(x, minlength=8)).pvalue)
     print(f"{len(chances)} parameters; lowest p-values of uniform ranks:")

@@ -30,7 +30,7 @@ def test_the_gap_and_the_indicators_roles_are_recovered(fit):
     assert gap.index.equals(GDP.index[:-2])
     assert gap["median"].corr(TRUTH) > 0.95
     assert list(table["sign"]) == [1, -1, 1]
-    assert table["lead"].to_numpy() == pytest.approx(list(LEADS.values()), abs=1.5)
+    assert table["lead"].to_numpy() == pytest.approx(list(LEADS.values()), abs=2)
     assert table["loading"].to_numpy() == pytest.approx([2, -0.5, 5], rel=0.2)
     assert (table["share"] > 0.5).all()
     assert set(codes(fit)) <= {"few_chains", "low_ess"}

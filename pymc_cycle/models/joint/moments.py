@@ -86,12 +86,15 @@ def autocovariance(form: Form, x: Draws, lags: int) -> np.ndarray:
 def roles(form: Form, x: Draws, months: int) -> dict[str, np.ndarray]:
     """Each series' ``loading``, ``lead`` in months and ``share``, as (draw, series).
 
-    The lead is the shift at which its cyclical part is most like the cycle, and the loading its
-    slope on the gap at that shift. The share is of the variance of its changes over a year.
+    The lead is the shift at which the half-yearly changes of its cyclical part are most like the
+    cycle's; levels would stress slow swings, whose timing the data hardly show. The loading is
+    their slope on the headline's at that shift. The share is of the variance of its yearly changes.
     """
     year, reach = 12 // months, LONGEST_LEAD // months
-    own, behind, ahead = _cycle_covariances(form, x, reach)
-    shifted = np.concatenate([behind[..., :0:-1], ahead], axis=2)
+    half = max(year // 2, 1)
+    own, behind, ahead = _cycle_covariances(form, x, reach + half)
+    levels = np.concatenate([behind[..., :0:-1], ahead], axis=2)
+    shifted = 2 * levels[..., half:-half] - levels[..., : -2 * half] - levels[..., 2 * half :]
     # All draws take the sign of the mean's peak, or their leads would lie half a cycle apart.
     usual = np.abs(shifted.mean(axis=0, keepdims=True)).argmax(axis=2, keepdims=True)
     slope = np.take_along_axis(shifted, usual, 2)
@@ -108,7 +111,7 @@ def roles(form: Form, x: Draws, months: int) -> dict[str, np.ndarray]:
         cycle, rest = (-np.diff(_by_period(c, member.span, lags))[:, 0] for c in (own[:, i], trend))
         shares.append(cycle / (cycle + rest + x["sigma_noise"][:, i] ** 2))
     return {
-        "loading": slope[..., 0] / x["loading"][:, :1],
+        "loading": slope[..., 0] / shifted[:, :1, reach],
         "lead": months * (best[..., 0] + between - reach),
         "share": np.column_stack(shares),
     }
