@@ -146,6 +146,11 @@ def test_a_damaged_file_gives_a_series_or_our_own_error(read, kind, count):
     damage()
 
 
+def test_a_stray_cell_far_from_the_table_is_no_obstacle(read):
+    rows = [*ROWS, *[[]] * 2000, {"XFD": " "}]
+    assert read(saving.xlsx(rows)).tolist() == VALUES
+
+
 def test_a_time_of_day_in_a_workbook_is_no_obstacle(read):
     rows = [[datetime.datetime.combine(day, datetime.time(9, 30)), v] for day, v in ROWS[1:]]
     assert read(saving.xlsx(rows)).index.equals(QUARTERS)

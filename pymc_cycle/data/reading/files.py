@@ -143,8 +143,10 @@ def _archive_grids(data: bytes, decode: Callable[[bytes], str]) -> list[Grid]:
             # zipfile never unpacks more than these declared sizes.
             check_bytes(sum(member.file_size for member in archive.infolist()), " when unpacked")
             names = archive.namelist()
-            if "[Content_Types].xml" in names or "content.xml" in names:
-                return native_grids(data, "spreadsheet", percent_cells(archive))
+            if "content.xml" in names:
+                return native_grids(data, "spreadsheet")
+            if "[Content_Types].xml" in names:
+                return _workbook_grids(data, percent_cells(archive))
             tables = {
                 name: archive.read(name)
                 for name in names
@@ -159,6 +161,16 @@ def _archive_grids(data: bytes, decode: Callable[[bytes], str]) -> list[Grid]:
             "The file is neither a workbook nor a zip of CSV files. Unpack it, or save it as CSV."
         )
     return [text_grid(decode(table), name) for name, table in tables.items()]
+
+
+def _workbook_grids(data: bytes, percentages: dict[str, dict[int, list[int]]]) -> list[Grid]:
+    try:
+        return native_grids(data, "spreadsheet", percentages)
+    except InputError as error:
+        try:
+            return native_grids(data, "sparse", percentages)
+        except InputError:
+            raise error from None
 
 
 def _damaged(error: Exception) -> InputError:

@@ -27,7 +27,7 @@ _SMALLER = "Download it again, or save only the series you need as CSV."
 def native_grids(
     data: bytes, parser: str, percentages: dict[str, dict[int, list[int]]] | None = None
 ) -> list[Grid]:
-    """One grid for each visible sheet. ``parser`` is "spreadsheet" or "stata".
+    """One grid for each visible sheet. ``parser`` names a function of the worker.
 
     Formulas give the value last saved with them.
     """

@@ -29,6 +29,18 @@ def spreadsheet(data: bytes, memory: int) -> Iterator[Sheet]:
             yield about.name, (sheet.total_height + 1) * (sheet.total_width + 1), rows(sheet)
 
 
+def sparse(data: bytes, memory: int) -> Iterator[Sheet]:
+    """Slower, but calamine fills the whole rectangle up to a stray cell in a far corner."""
+    import openpyxl
+
+    _allow_only(memory)
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    for sheet in book.worksheets:
+        if sheet.sheet_state == "visible":
+            sheet.reset_dimensions()  # Exporters often declare a wrong size.
+            yield sheet.title, 0, (["" if x is None else x for x in row] for row in sheet.values)
+
+
 def stata(data: bytes, memory: int) -> Iterator[Sheet]:
     import pandas as pd
 
@@ -72,7 +84,7 @@ def _cell(value: object) -> str | float:
 
 def main(parser: str, memory: str, max_cells: str, max_bytes: str) -> None:
     """Stop just past either limit, which the reader then reports."""
-    sheets = {"spreadsheet": spreadsheet, "stata": stata}[parser]
+    sheets = {"spreadsheet": spreadsheet, "sparse": sparse, "stata": stata}[parser]
     cells = size = 0
 
     def send(record: list | tuple | None) -> None:
