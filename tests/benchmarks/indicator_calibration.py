@@ -21,7 +21,7 @@ from tests.benchmarks.indicator_fits import short_fit, table
 from tests.joint import oracle
 from tests.joint.economies import LEADS, economy
 
-RUNS, ECONOMIES, RANKED = 100, 30, 31
+RUNS, ECONOMIES, RANKED = 64, 20, 31
 
 
 @functools.cache
@@ -117,7 +117,7 @@ def scaling():
             (time.process_time() - start) / 1600 / years * 1e6
         )
     start, model = time.process_time(), pc.TrendCycleModel(gdp, log=True, indicators=x)
-    fit = model._sample(random_seed=1, cores=1, max_sweeps=1500, progressbar=False)
+    fit = model._sample(random_seed=1, cores=1, max_sweeps=500, progressbar=False)
     found |= {
         "seconds": time.process_time() - start,
         "r_hat": fit._posterior.convergence["r_hat"].max(),

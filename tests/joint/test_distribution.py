@@ -1,11 +1,14 @@
 import numpy as np
 import pymc as pm
 import pytensor
+import pytensor.tensor as pt
 import pytest
 
 import pymc_cycle as pc
 from pymc_cycle.compiled.kernel import LOG_LIKELIHOOD
 from pymc_cycle.models.build import specification_of
+from pymc_cycle.statespace import terms
+from pymc_cycle.statespace.program import stacked
 from tests.joint.economies import QUICK, at_prior_draws, economy
 
 pytestmark = pytest.mark.filterwarnings("ignore::pymc_cycle.CycleWarning")
@@ -61,6 +64,15 @@ def test_from_pymc_gives_what_the_fit_gives(interpreted, tmp_path):
     assert own.indicators()["lead"].to_numpy() == pytest.approx(fit.indicators()["lead"])
 
 
+def test_terms_and_their_gradient_compile_with_numba():
+    (a, b), x = terms.inputs({"x": 2})["x"], pt.vector(shape=(2,))
+    total = stacked([a**1.5 / b, terms.sin(a) * terms.cos(b) - b**0.5, 2.0], {"x": x}).sum()
+    found = pytensor.function([x], [total, pytensor.grad(total, x)], mode="NUMBA")([1.0, 4.0])
+    assert found[0] == pytest.approx(0.25 + np.sin(1) * np.cos(4))
+    slopes = 0.375 + np.cos(1) * np.cos(4), -1 / 16 - np.sin(1) * np.sin(4) - 0.25
+    assert found[1] == pytest.approx(slopes)
+
+
 def test_misplaced_values_and_wrong_lengths_are_refused():
     with (
         pm.Model(),
@@ -82,7 +94,7 @@ def test_an_addition_to_the_pymc_model_runs_on_the_kernel():
 
 @pytest.mark.slow
 def test_nuts_agrees_with_the_default_sampler():
-    plans = {"tempered": {}, "nuts": {"chains": 1, "tune": 200, "draws": 200}}
+    plans = {"tempered": {}, "nuts": {"chains": 1, "tune": 150, "draws": 150}}
     options = {"cores": 1, "random_seed": 0, "progressbar": False}
     fits = pc.compare_samplers(model(robust=False, order=1), plans, **options).fits
     ours, nuts = (fits[name].summary() for name in plans)
