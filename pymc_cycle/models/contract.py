@@ -241,15 +241,6 @@ class Specification(Subject, ABC):
             )
         return self
 
-    def known_at(self, date: Any, lags: Mapping[str, int] | None = None) -> Self:
-        """The model that its user would have had at the end of ``date``.
-
-        Each of the `observed` comes out so many ``lags`` months after its period ends; by default
-        none. Scales, choices and default priors are made afresh. Only a model with indicators needs
-        it: any other is made again from its series and its arguments.
-        """
-        raise NotImplementedError
-
     @property
     def begun(self) -> int:
         """The number of periods after the headline's last that some indicator has reached."""

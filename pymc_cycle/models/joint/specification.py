@@ -146,6 +146,11 @@ class JointSpecification(alone.TrendCycleSpecification):
         return max(int(last) // self.form.members[0].span + 1 - self.data.n, 0)
 
     def known_at(self, date: Any, lags: Mapping[str, int] | None = None) -> Any:
+        """The model that its user would have had at the end of ``date``.
+
+        Each of the `observed` comes out so many ``lags`` months after its period ends; by default
+        none. Scales, choices and default priors are made afresh.
+        """
         series = vintages.published(self.observed, date, lags or {})
         data = vintages.cut(self.data, series[self.data.name])
         indicators = {x.name: replace(x.as_asked(), series=series[x.name]) for x in self.indicators}
