@@ -86,10 +86,10 @@ class ModelGraph:
 
     def split(self, points: np.ndarray) -> Point:
         """The reverse of `flat`, on the last axis."""
-        values, at = {}, 0
+        values, at, points, batch = {}, 0, points.copy(), points.shape[:-1]
         for name, start in self.start.items():
-            piece = points[..., at : at + start.size]
-            values[name] = piece.reshape(points.shape[:-1] + start.shape).astype(start.dtype)
+            piece = points[..., at : at + start.size].reshape(batch + start.shape)
+            values[name] = np.asarray(piece, start.dtype, order="C")
             at += start.size
         return values
 

@@ -1,5 +1,6 @@
 """`TemperedMetropolis`: the tempered chain as a PyMC step method."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -17,7 +18,8 @@ from pymc_cycle.sampling.problem import density_of
 from pymc_cycle.sampling.target import make_target, to_parameters
 from pymc_cycle.sampling.until_converged import LONG, scouts_for
 
-_FEWEST_SWEEPS, _BEFORE_SCOUTS = 10, 1000
+_FEWEST_SWEEPS, _BEFORE_SCOUTS, _BEFORE_STICKY = 10, 1000, 5000
+_TUNING_SHARE = 0.7  # of a draw's sweeps: more tuning gains less than more sampling
 # Four chains of 1,000 draws then have the ESS that convergence asks for.
 _DRAWS_TO_JUDGE, _DRAWS_PER_EFFECTIVE = 250, 10
 
@@ -99,13 +101,14 @@ class TemperedMetropolis(Step):
             self._start()
         chain = self.chain
         before = chain.ladder.counters.copy()
-        draw = chain.advance_on(self.stream, 1, self.spacing)
+        sweeps = math.ceil(_TUNING_SHARE * self.spacing) if self.tune else self.spacing
+        draw = chain.advance_on(self.stream, 1, sweeps)
         if self.tune:
             self.recent.append(draw.z[0])
             if chain.sweeps_since_adapting >= chain.sweeps / 2:
                 self._adapt()
         moved = self.point_at(draw.z)
-        moved = {name: moved[name].astype(np.asarray(old).dtype) for name, old in point.items()}
+        moved = {name: np.asarray(moved[name], np.asarray(old).dtype) for name, old in point.items()}
         return moved, [rates(draw.counters[0] - before)]
 
     def _start(self) -> None:
@@ -125,10 +128,12 @@ class TemperedMetropolis(Step):
             self.scouted = True
         if len(self.recent) >= _DRAWS_TO_JUDGE:
             ess = np.quantile(own_ess(np.array(self.recent), chain.circular), 0.2)
-            apart = self.spacing * len(self.recent) / ess
+            apart = _TUNING_SHARE * self.spacing * len(self.recent) / ess
             self.spacing = int(
                 np.fmin(np.fmax(apart / _DRAWS_PER_EFFECTIVE, self.fewest), self.sweeps)
             )
+        if head and chain.sweeps >= _BEFORE_STICKY:
+            chain.remember_sticky_modes(self.rng)
         chain.adapt(self.rng)
         self.recent = []
 
