@@ -33,11 +33,11 @@ class CycleModel(Model, kind="paper"):
     regressors : DataFrame, Series or array, optional
         Further terms of the mean, matched to ``y`` by date or else by position.
     per_cycle : bool, default False
-        Give each cycle its own amplitude and phase, with its own ``phi``, ``alpha_A``, ``alpha_P``,
-        ``A0`` and deltas. One error still drives them all. With one cycle it changes nothing.
+        Give each cycle its own amplitude and phase, with their own parameters and start. One error
+        still drives them all. With one cycle it changes nothing.
     amplitude_regressors, phase_regressors : DataFrame, Series or array, optional
-        Series that move the amplitude, by ``delta_A``, and the phase, by ``delta_P``, from the next
-        date on. A negative coefficient damps the cycles, or delays them, while the regressor is
+        Series that move the amplitude and the phase, from the next date on.
+        A negative coefficient damps the cycles, or delays them, while the regressor is
         above its mean in the sample. `CycleFit.forecast` and `CycleFit.update` take the regressors
         of all three kinds as one table, in ``regressors=``; an update keeps the first means.
         Spectra and autocorrelations hold them at their means, and coming turns at the last
