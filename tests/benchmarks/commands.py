@@ -26,7 +26,7 @@ from tests.panel.gaps import cycle, shared_cycle
 RELEASE, ROOT = "0fa9818", Path(__file__).parents[2]
 GDP = SHARED / "data" / "gdp_levels.csv"
 GERMANY = "fit", GDP, "--select", "DEU", "--seed", "1"
-# The overview's own models and seeds, read back from its folder, with nothing asked of the fits.
+# The overview's own models and seeds, with nothing asked of the fits.
 FITS_ALONE = """
 import pickle, sys
 for model, seed in pickle.load(open(sys.argv[1], "rb")):
