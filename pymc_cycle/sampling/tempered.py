@@ -108,7 +108,9 @@ class TemperedMetropolis(Step):
             if chain.sweeps_since_adapting >= chain.sweeps / 2:
                 self._adapt()
         moved = self.point_at(draw.z)
-        moved = {name: np.asarray(moved[name], np.asarray(old).dtype) for name, old in point.items()}
+        moved = {
+            name: np.asarray(moved[name], np.asarray(old).dtype) for name, old in point.items()
+        }
         return moved, [rates(draw.counters[0] - before)]
 
     def _start(self) -> None:
