@@ -203,7 +203,7 @@ class CommonCycle(SeriesDistribution):
                 x["nu"] > 0,
                 *(abs(x[f"{n}_share"] - 0.5) <= 0.5 for n in ("noise", "lasting")),
             ]
-        limits = "0 <= rho < 1, |phi| < 1, |links| <= 1, nu > 0, 0 <= shares <= 1"
+        limits = "0 <= rho < 1, |persistences| < 1, |links| <= 1, nu > 0, 0 <= shares <= 1"
         return check_parameters(_run(x, form, value, observed=True).density, *valid, msg=limits)
 
 
