@@ -110,7 +110,10 @@ def changes(later: Posterior, earlier: Posterior, doubts: list[str]) -> Changes:
     gap, phase, forecast = _compared(new[:0], new[:0]), pd.DataFrame(), _compared(new[:0], new[:0])
     if spec.cycles and earlier.spec.cycles:
         gap, phase = _compared(_gap(earlier), _gap(later)), _phases(later, earlier)
-        sentences += [_gap_words(gap, then.index[-1], spec.logged), _phase_words(phase)]
+        sentences += [
+            _gap_words(gap, then.index[-1], spec.logged),
+            _phase_words(phase, spec.direction),
+        ]
     recession, growth = _compared(new[:0], new[:0]), None
     if all(x.spec.has_recessions and x.spec.direction for x in (earlier, later)):
         chances = (recessions.probabilities(x, 0, x.rng(PREDICTIONS)) for x in (earlier, later))
@@ -203,7 +206,9 @@ def _gap_words(gap: pd.DataFrame, date: object, logged: bool) -> str:
     )
 
 
-def _phase_words(phase: pd.DataFrame) -> str:
+def _phase_words(phase: pd.DataFrame, direction: int) -> str:
+    if not direction:
+        phase = phase.replace({"phase": dict(zip(clock.PHASES, clock.NEUTRAL, strict=True))})
     words = {
         view: f"{row['phase']} ({percent(row['probability'])})" for view, row in phase.iterrows()
     }

@@ -9,6 +9,8 @@ from pymc_cycle.analysis.posterior import Posterior
 
 # In the order in which a cycle passes through them.
 PHASES = ("expansion", "downturn", "slowdown", "recovery")
+# The same, for a series of which it is not known whether a rise is good.
+NEUTRAL = "high and rising", "high and falling", "low and falling", "low and rising"
 # The signs of change and value in each phase.
 SIGNS = dict(zip(PHASES, [(1, 1), (-1, 1), (-1, -1), (1, -1)], strict=True))
 ELLIPSES = (30, 60, 90)

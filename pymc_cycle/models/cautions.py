@@ -12,7 +12,7 @@ from pymc_cycle.data.screening import LEAST_LEVEL, is_trending
 from pymc_cycle.models.contract import Specification
 from pymc_cycle.models.findings import Finding
 
-IMPLAUSIBLE = "implausible_value"
+IMPLAUSIBLE, UNKNOWN_DIRECTION = "implausible_value", "unknown_direction"
 # The root mean square of a year's change. GDP has over 1.5%, and its logarithm about 1% or less.
 _LEAST_MOVEMENT = 0.013
 _LARGEST_LOG = 3500  # 100 ln of a thousand trillion
@@ -92,7 +92,7 @@ def _direction(spec: Specification) -> Iterator[Finding]:
     else:
         return
     yield Finding(
-        code="unknown_direction",
+        code=UNKNOWN_DIRECTION,
         message=f"Phases, peaks and recessions take a rise in {spec.data.name!r} for good times, "
         f"but {sign}.",
         advice=Phrase(

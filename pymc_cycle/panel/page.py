@@ -13,8 +13,8 @@ from pymc_cycle.analysis.comovement import LEAST_YEARS
 from pymc_cycle.panel import figures, words
 from pymc_cycle.panel.result import Overview
 from pymc_cycle.panel.store import BRIEF, place
+from pymc_cycle.plots.phases import phase_words
 from pymc_cycle.report.page import render
-from pymc_cycle.report.phases import phase_words
 from pymc_cycle.report.tables import write_csv
 
 PAGE = "overview.html"

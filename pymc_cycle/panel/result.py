@@ -16,7 +16,7 @@ from pymc_cycle.analysis.clock import PHASES
 from pymc_cycle.display import notebook_html
 from pymc_cycle.fit.results import CycleFit
 from pymc_cycle.panel.digest import Digest
-from pymc_cycle.report.phases import PhaseWords, phase_words
+from pymc_cycle.plots.phases import PhaseWords, phase_words
 
 _BRIEFLY = ["date", "gap", "phase", "recession_probability", "next_date", "next"]
 

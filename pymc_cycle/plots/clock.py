@@ -10,23 +10,32 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from pymc_cycle.analysis.clock import ELLIPSES, PHASES, SIGNS, ellipse
-from pymc_cycle.plots import colours, style
+from pymc_cycle.plots import style
+from pymc_cycle.plots.phases import PhaseWords
 from pymc_cycle.plots.style import Titles
 
 _KEY = "Median path, with 30, 60 and 90% ellipses at its last date"
 
 
-def plot_clocks(tracks: list[pd.DataFrame], titles: Titles, ax: Any) -> np.ndarray:
+def plot_clocks(
+    tracks: list[pd.DataFrame], titles: Titles, words: PhaseWords, ax: Any
+) -> np.ndarray:
     """One clock for each track: a cycle's rows of the clock table, up to the date to show."""
     side = 4.2 if len(tracks) == 1 else 3.3
     axes = style.panels(ax, len(tracks), (side, side), columns=2 if len(tracks) == 4 else 3)
     for panel, track, title in zip(axes, tracks, titles.values(), strict=True):
         reach = _reach([track])
-        _draw(panel, track, reach)
+        _draw(panel, track, reach, words)
         for phase, (x, y) in SIGNS.items():
             corner = {"ha": "right" if x > 0 else "left", "va": "top" if y > 0 else "bottom"}
             place = 0.5 + 0.48 * x, 0.5 + 0.48 * y
-            panel.text(*place, phase.title(), transform=panel.transAxes, size="small", **corner)
+            panel.text(
+                *place,
+                words.names[phase].capitalize(),
+                transform=panel.transAxes,
+                size="small",
+                **corner,
+            )
         panel.annotate(
             str(track.index[0]),
             track[["change", "value"]].iloc[0],
@@ -42,13 +51,15 @@ def plot_clocks(tracks: list[pd.DataFrame], titles: Titles, ax: Any) -> np.ndarr
     return axes
 
 
-def plot_clock_grid(tracks: list[pd.DataFrame], title: str, ax: Any) -> np.ndarray:
+def plot_clock_grid(
+    tracks: list[pd.DataFrame], title: str, words: PhaseWords, ax: Any
+) -> np.ndarray:
     """One cycle's clock at successive dates, all on one scale."""
     size = (style.WIDTH / 4,) * 2
     axes = style.panels(ax, len(tracks), size, columns=4, sharex=True, sharey=True)
     reach = _reach(tracks)
     for panel, track in zip(axes, tracks, strict=True):
-        _draw(panel, track, reach)
+        _draw(panel, track, reach, words)
         style.label(panel, str(track.index[-1]))
     if ax is None:
         axes[0].figure.suptitle(f"{title}. {_KEY}", fontsize="medium")
@@ -65,9 +76,9 @@ def _reach(tracks: list[pd.DataFrame]) -> np.ndarray:
     return 1.18 * np.where(extent > 0, extent, 1)
 
 
-def _draw(ax: Axes, track: pd.DataFrame, reach: np.ndarray) -> None:
+def _draw(ax: Axes, track: pd.DataFrame, reach: np.ndarray, words: PhaseWords) -> None:
     for phase, signs in SIGNS.items():
-        colour = colours.PHASE_COLOURS[phase]
+        colour = words.colours[phase]
         ax.add_patch(Rectangle((0, 0), *reach * signs, color=colour, alpha=0.22, linewidth=0))
     for percent in ELLIPSES:
         outline = ellipse(track.iloc[-1], percent)
@@ -81,7 +92,9 @@ def _draw(ax: Axes, track: pd.DataFrame, reach: np.ndarray) -> None:
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], symmetric=True))
 
 
-def plot_phases(probabilities: pd.DataFrame, titles: Titles, ax: Any) -> np.ndarray:
+def plot_phases(
+    probabilities: pd.DataFrame, titles: Titles, words: PhaseWords, ax: Any
+) -> np.ndarray:
     """The four probabilities of each date, stacked."""
     index = probabilities.index
     edges = style.edges(index)
@@ -92,8 +105,8 @@ def plot_phases(probabilities: pd.DataFrame, titles: Titles, ax: Any) -> np.ndar
             edges,
             np.vstack([shares, shares[-1]]).T,
             step="post",
-            colors=[colours.PHASE_COLOURS[phase] for phase in PHASES],
-            labels=[phase.title() for phase in PHASES],
+            colors=[words.colours[phase] for phase in PHASES],
+            labels=[words.names[phase].capitalize() for phase in PHASES],
             linewidth=0,
         )
         style.time_axis(panel, index)

@@ -17,10 +17,10 @@ from pymc_cycle.models.cautions import IMPLAUSIBLE
 from pymc_cycle.models.contract import Specification
 from pymc_cycle.models.findings import Diagnosis, Finding
 from pymc_cycle.models.paths import BREAKS, TREND
+from pymc_cycle.plots.phases import PhaseWords, phase_words
 from pymc_cycle.report.about import About
 from pymc_cycle.report.nowcast import Nowcast
 from pymc_cycle.report.numbers import Scale, gap_scale, value_scale
-from pymc_cycle.report.phases import PhaseWords, phase_words
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

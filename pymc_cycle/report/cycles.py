@@ -11,9 +11,9 @@ from pymc_cycle.analysis.components import TOTAL
 from pymc_cycle.analysis.diagnosis import doubts_about
 from pymc_cycle.analysis.sampling_checks import UNCONVERGED
 from pymc_cycle.analysis.turning_points import TurningPoints
+from pymc_cycle.plots.phases import PhaseWords
 from pymc_cycle.report.contents import Contents
 from pymc_cycle.report.numbers import Scale
-from pymc_cycle.report.phases import PhaseWords
 from pymc_cycle.report.text import sentence
 
 _NEAR = " of one near then"

@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import pymc_cycle as pc
 from pymc_cycle.advice import for_commands
@@ -77,7 +78,9 @@ def test_inverting_swaps_the_phases_and_turns_and_leaves_the_numbers(fit_to):
     np.testing.assert_allclose(one["peak"], other["trough"])
     assert "unknown_direction" in codes(plain).keys() - codes(inverted).keys()
     assert "bad times" in plain.present_phase().loc["total", "doubt"]
-    assert "expansion" not in brief_of(plain)[0]
+    assert "expansion" not in brief_of(plain)[0] + str(plain.changes(plain))
+    for fit, first in ((plain, "High and rising"), (inverted, "Expansion")):
+        assert fit.plot_clock(1, ax=Figure().subplots()).texts[0].get_text() == first
 
 
 def test_high_unemployment_is_a_bad_time():

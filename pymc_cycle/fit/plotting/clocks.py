@@ -13,7 +13,9 @@ from pymc_cycle.analysis import (
 from pymc_cycle.analysis.bands import Label
 from pymc_cycle.fit import choices
 from pymc_cycle.fit.outlook import FitOutlook
+from pymc_cycle.models.cautions import UNKNOWN_DIRECTION, open_questions
 from pymc_cycle.plots import Deferred
+from pymc_cycle.plots.phases import PhaseWords, phase_words
 
 if TYPE_CHECKING:
     from pymc_cycle.plots import clock as clock_plots
@@ -22,6 +24,12 @@ else:
 
 
 class ClockPlots(FitOutlook):
+    @property
+    def _words(self) -> PhaseWords:
+        """The names in the tables, unless there is a sign that a rise means bad times."""
+        doubted = any(x.code == UNKNOWN_DIRECTION for x in open_questions(self._posterior.spec))
+        return phase_words(0 if doubted else 1)
+
     def plot_clock(
         self,
         cycle: Label | None = None,
@@ -54,7 +62,7 @@ class ClockPlots(FitOutlook):
         )
         end = len(table) - 1 if date is None else posterior.spec.data.position(date)
         tracks = [choices.trail(posterior, table, label, end, window) for label in titles]
-        axes = clock_plots.plot_clocks(tracks, titles, ax)
+        axes = clock_plots.plot_clocks(tracks, titles, self._words, ax)
         return axes if cycle is None else axes[0]
 
     def plot_clock_grid(
@@ -87,7 +95,7 @@ class ClockPlots(FitOutlook):
         )
         ends = choices.grid_positions(posterior, label, dates)
         tracks = [choices.trail(posterior, table, label, end, window) for end in ends]
-        return clock_plots.plot_clock_grid(tracks, title, ax)
+        return clock_plots.plot_clock_grid(tracks, title, self._words, ax)
 
     def plot_phases(self, cycle: Label | None = None, *, ax: Any = None) -> Any:
         """Plot the probabilities of the four phases, stacked at each date.
@@ -103,5 +111,7 @@ class ClockPlots(FitOutlook):
         Axes if ``cycle`` is given, and otherwise an array of Axes
         """
         table = clock.phase_probabilities(self._posterior)
-        axes = clock_plots.plot_phases(table, choices.cycle_titles(self._posterior, cycle), ax)
+        axes = clock_plots.plot_phases(
+            table, choices.cycle_titles(self._posterior, cycle), self._words, ax
+        )
         return axes if cycle is None else axes[0]
