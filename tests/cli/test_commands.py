@@ -89,6 +89,7 @@ def test_report_writes_beside_the_fit_or_one_page(run):
     assert files("brief") == {"gdp.html": before["report.html"]}
 
 
+@pytest.mark.slow
 def test_the_demo_runs_twice_and_loses_nothing(run, monkeypatch):
     first = run("demo --max-sweeps 2000")
     written = files("pymc-cycle-demo")

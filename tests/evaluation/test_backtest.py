@@ -228,6 +228,7 @@ def test_the_plot_shows_the_scores_and_keeps_labels_as_text(y):
     plt.close(ax.figure)
 
 
+@pytest.mark.slow
 def test_local_processes_serve_an_unguarded_script(y, result, tmp_path):
     (tmp_path / "script.py").write_text(
         "import pandas as pd, pymc_cycle as pc\n"

@@ -6,6 +6,7 @@ from tests.cases import easy_series
 
 
 @pytest.mark.usefixtures("interpreted")
+@pytest.mark.slow
 def test_the_table_describes_each_fit():
     model = pc.CycleModel(easy_series(20), cycles=1, priors=pc.Priors(gain_limit=None))
     short = {"draws": 100, "tune": 100, "chains": 2}

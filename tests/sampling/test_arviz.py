@@ -73,6 +73,7 @@ def test_so_it_does_in_the_trend_cycle_model(robust):
     assert_arviz_works(fit.idata, 19)
 
 
+@pytest.mark.slow
 def test_the_options_of_pm_sample_take_effect(tmp_path):
     model = pc.CycleModel(with_gaps(), cycles=1, exclude="2004")
     with model.pymc_model as built:

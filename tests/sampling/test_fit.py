@@ -27,6 +27,7 @@ def test_the_default_fit_converges_on_the_polish_series(poland):
     assert gains(fit).max() <= 3
 
 
+@pytest.mark.slow
 def test_the_papers_sampler_says_that_it_has_not_converged(poland):
     model = pc.CycleModel(poland, priors=pc.Priors.paper())
     with pytest.warns(pc.ConvergenceWarning, match="R-hat"):
@@ -135,6 +136,7 @@ def test_converged_needs_four_agreeing_chains():
 
 
 @pytest.mark.parametrize("study", calibration.STUDIES)
+@pytest.mark.slow
 def test_small_calibration(study):
     ranks = calibration.ranks(study, range(20), effort=0.2)
     assert calibration.uniformity(ranks).min() > 0.01 / ranks.shape[1]

@@ -41,6 +41,7 @@ def assert_equals_logp(model):
     return expected
 
 
+@pytest.mark.slow
 def test_the_density_equals_the_models_own_with_gaps_and_a_gain_limit():
     y = easy_series(24).to_numpy().copy()
     y[[0, 7]] = np.nan
@@ -58,6 +59,7 @@ def test_the_density_equals_the_models_own_with_gaps_and_a_gain_limit():
     assert 0 < np.isinf(assert_equals_logp(model)).sum() < 10  # both sides of the limit
 
 
+@pytest.mark.slow
 def test_the_density_equals_the_models_own_with_several_series():
     y = easy_series(6).to_numpy()
     with pm.Model() as model:
@@ -93,6 +95,7 @@ def test_a_model_with_none_of_our_distributions_and_data_that_change():
         pm.set_data({"y": rng.normal(-20, 1, 25)}, model=model)
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_result_in_any_process():
     model = own_model(easy_series(20))
     step = pc.TemperedMetropolis(sweeps=10, model=model)
@@ -153,6 +156,7 @@ def test_only_an_unchanged_model_is_left_uncompiled():
         pc.TemperedMetropolis([built["a"]], model=built)
 
 
+@pytest.mark.slow
 def test_fit_honours_additions_and_judges_them(tmp_path):
     model = pc.CycleModel(easy_series(30), periods=[(2.9, 3.4)], priors=pc.Priors(gain_limit=None))
     with model.pymc_model as built:

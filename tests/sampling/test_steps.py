@@ -120,6 +120,7 @@ def test_tempering_agrees_with_the_papers_scheme_on_the_same_pymc_model():
 
 
 @pytest.mark.parametrize("sampler", ["paper", "tempered"])
+@pytest.mark.slow
 def test_one_seed_gives_one_result_however_the_chains_are_run(sampler):
     model = pc.CycleModel(easy_series(20), cycles=1, priors=pc.Priors(gain_limit=None))
     before = np.random.get_bit_generator().state["state"]
@@ -142,6 +143,7 @@ def test_one_seed_gives_one_result_however_the_chains_are_run(sampler):
         assert not np.isclose(sizes, 0.1).any()
 
 
+@pytest.mark.slow
 def test_single_precision_models_are_sampled():
     with pytensor.config.change_flags(floatX="float32"):
         model = pc.CycleModel(easy_series(20), cycles=1, priors=pc.Priors(gain_limit=None))

@@ -47,6 +47,7 @@ def test_each_dates_term_equals_the_oracle_and_their_sum_the_kernel(name, robust
     assert compiled == pytest.approx(terms.sum(), abs=1e-8)
 
 
+@pytest.mark.slow
 def test_the_gradient_equals_the_oracles_differences():
     x = {name: float(np.squeeze(value)) for name, value in oracle.values(ROBUST).items()}
     free = {name: pt.dscalar(name) for name in arguments(ROBUST, x) if name in x}
