@@ -8,9 +8,11 @@ import pandas as pd
 from pymc_cycle.advice import percent
 from pymc_cycle.analysis.bands import Label
 from pymc_cycle.analysis.components import TOTAL
+from pymc_cycle.analysis.dating import shortest_phase
 from pymc_cycle.analysis.diagnosis import doubts_about
 from pymc_cycle.analysis.sampling_checks import UNCONVERGED
 from pymc_cycle.analysis.turning_points import TurningPoints
+from pymc_cycle.data.frequency import periods_per_year
 from pymc_cycle.plots.phases import PhaseWords
 from pymc_cycle.report.contents import Contents
 from pymc_cycle.report.numbers import Scale
@@ -108,6 +110,9 @@ def last_turn(turns: TurningPoints, label: Label) -> str:
     # The chronology follows the median path, which can lack a turn that most draws have.
     kind = _OPPOSITE[turn["turn"]]
     since = chances[kind][chances.index > turn["date"]]
+    since = since.iloc[shortest_phase(periods_per_year(chances.index)) - 1 :]
+    if since.empty:
+        return text
     return f"{text}; a {kind} may have followed, most likely in {since.idxmax()}"
 
 

@@ -131,9 +131,9 @@ def test_format_1_keeps_its_level_at_zero_and_a_new_fit_estimates_it():
     assert "L0" in quick_fit(pc.CycleModel(Y, level=True)).summary().index
 
 
-@pytest.mark.parametrize("name", ["paper", "trend_cycle"])
-def test_the_version_2_files_give_the_tables_that_they_were_written_with(name):
-    fit = pc.load(VERSION_1.with_name(f"fit_v2_{name}.nc"))
-    then = pd.read_csv(VERSION_1.with_name(f"fit_v2_{name}.csv"), index_col=0)
+@pytest.mark.parametrize("name", ["2_paper", "2_trend_cycle", "3_trend_cycle", "3_indicators"])
+def test_the_later_files_give_the_tables_that_they_were_written_with(name):
+    fit = pc.load(VERSION_1.with_name(f"fit_v{name}.nc"))
+    then = pd.read_csv(VERSION_1.with_name(f"fit_v{name}.csv"), index_col=0)
     np.testing.assert_allclose(fit.components().xs("median", axis=1, level=1), then, atol=1e-5)
     assert len(fit.forecast(2).series) == 2

@@ -72,6 +72,14 @@ def test_the_reason_for_taking_no_logs_is_the_true_one(y, reason):
     assert reason in choose(args, prepare(y)).reasons[0]
 
 
+def test_an_index_that_rose_and_then_stood_still_has_a_trend():
+    t = np.arange(200)
+    values = 100 - 40 * 0.97**t + np.random.default_rng(0).normal(0, 0.3, 200)
+    y = pd.Series(values, pd.period_range("1995-01", periods=200, freq="M"))
+    args = parser().parse_args(["fit", "x.csv", "--out", "out"])
+    assert pc.TrendCycleModel(y, **choose(args, prepare(y)).options).spec.has_trend
+
+
 def test_a_backtest_chooses_logs_and_seasonals_at_each_origin():
     y = levels(120) * np.exp(np.r_[np.zeros(40), np.resize([-3, 0, 1, 2], 80)] / 100)
     y.iloc[-2] = -1

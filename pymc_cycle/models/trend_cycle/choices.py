@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from pymc_cycle.data import jumps
 from pymc_cycle.data.screening import LEAST_LEVEL, is_level
@@ -10,8 +11,10 @@ from pymc_cycle.data.seasonality import is_seasonal
 from pymc_cycle.data.series import Observations
 from pymc_cycle.data.spans import bounds
 from pymc_cycle.models.meaning import breaks_until
+from pymc_cycle.models.trend_cycle.sample import has_trend
 
 AUTO = "auto"
+_YEARS_MEMORY = 0.7  # surveys and capacity use have less
 
 
 class Chosen(NamedTuple):
@@ -38,6 +41,9 @@ def choose(data: Observations, options: dict[str, Any]) -> Chosen:
             if against
             else "Logs are taken, as it is a positive level (--no-log)."
         )
+        if not against and options.get("trending") is None and _wanders(data):
+            options["trending"] = True
+            reasons.append("It wanders for years, so it has a trend (--no-trending).")
     if options.get("seasonal") == AUTO:
         options["seasonal"] = is_seasonal(data)
         if options["seasonal"]:
@@ -47,6 +53,13 @@ def choose(data: Observations, options: dict[str, Any]) -> Chosen:
     return Chosen(options, reasons)
 
 
+def _wanders(data: Observations) -> bool:
+    """Whether a level stays away from its mean for years, though it passes for returning to it."""
+    if not is_level(data) or has_trend(data, log=True):
+        return False
+    return bool(pd.Series(data.values).autocorr(data.year) > _YEARS_MEMORY)
+
+
 def _against_logs(data: Observations, options: dict[str, Any]) -> str:
     if options.get("in_logs"):
         return "the data are logarithms already"
@@ -54,4 +67,4 @@ def _against_logs(data: Observations, options: dict[str, Any]) -> str:
         return f"the series falls to {np.nanmin(data.values):g}"
     if options.get("trending") or is_level(data) or np.nanmedian(data.values) > LEAST_LEVEL:
         return ""
-    return "it has no trend, and is of the size of a rate (--log)"
+    return "it is of the size of a rate, and does not grow steadily (--log)"
