@@ -164,7 +164,7 @@ def on_vintages(year):
         rows = vintages[vintages["vintage"] == str(quarter)]
         return pd.Series(rows["value"].to_numpy(), pd.PeriodIndex(rows["date"], freq="Q"))["1960":]
 
-    quarters = pd.period_range(f"{year + 1}Q1", periods=20)
+    quarters = pd.period_range(f"{year + 1}Q1", periods=20, freq="Q")
     fit, found = short_fit(model(known_in(quarters[0]), x, year)), {}
     few = draws_of(fit, 10)
     for quarter in quarters:
