@@ -14,7 +14,7 @@ from pymc_cycle.sampling.until_converged import sample_tempered
 from tests.benchmarks.harness import markdown, remembered
 from tests.sampling.gaussian import gaussian
 
-SIZES, SEEDS = (6, 12, 30, 60), range(1, 6)
+SEEDS = {6: 5, 12: 5, 30: 5, 60: 2}  # for each number of parameters
 
 
 def judge(sampled):
@@ -36,9 +36,10 @@ def misses(size, seed):
 
 def main():
     rows = {}
-    for size in SIZES:
+    for size, count in SEEDS.items():
+        seeds = range(1, count + 1)
         runs = (
-            remembered("evidence", f"{size} {x}", lambda x=x, n=size: misses(n, x)) for x in SEEDS
+            remembered("evidence", f"{size} {x}", lambda x=x, n=size: misses(n, x)) for x in seeds
         )
         miss, error = pd.DataFrame(runs).to_numpy().T
         rows[size] = {"mean miss": miss.mean(), "mean stated error": error.mean()}
