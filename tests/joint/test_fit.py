@@ -36,6 +36,11 @@ def test_the_gap_and_the_indicators_roles_are_recovered(fit):
     assert set(codes(fit)) <= {"few_chains", "low_ess"}
 
 
+@pytest.mark.xfail(reason="leads are drawn towards zero; see docs/benchmarks.md")
+def test_the_leads_are_recovered_within_six_weeks(fit):
+    assert fit.indicators()["lead"].to_numpy() == pytest.approx(list(LEADS.values()), abs=1.5)
+
+
 def test_months_run_to_the_last_indicator_and_average_to_the_quarters(fit):
     months = fit.components(monthly=True)["total"]["mean"]
     assert months.index.equals(MONTHLY.index[:-2])
