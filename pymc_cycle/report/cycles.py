@@ -122,6 +122,10 @@ def next_turn(turns: TurningPoints, label: Label, phases: dict[str, float]) -> s
     if pd.isna(turn["turn"]):
         return "none in sight"
     text = f"a {turn['turn']} around {turn['date']} ({_certainty(turn)})"
+    dated = turns.chronology[turns.chronology["cycle"] == label]
+    latest = turns.probabilities.index[-1], turn["turn"]
+    if latest in zip(dated["date"], dated["turn"], strict=True):
+        return f"that {turn['turn']}, if it comes later: around {turn['date']} ({_certainty(turn)})"
     down = phases["downturn"] + phases["slowdown"]
     if (falling := down > 0.5) != (turn["turn"] == "peak") or max(down, 1 - down) < _CLEAR:
         return text

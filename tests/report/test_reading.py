@@ -1,5 +1,6 @@
 import re
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -180,3 +181,14 @@ def test_a_chosen_cycle_that_fails_the_checks_is_not_called_a_choice():
     assert "Chose" not in text
     assert "does not show that there is a cycle" in text
     assert "try this" in text
+
+
+def test_a_trough_at_the_last_date_is_not_followed_by_another():
+    last = pd.Period("2009Q1")
+    ahead = {"turn": "trough", "date": last + 2, "lower": last + 1, "upper": last + 9}
+    turns = SimpleNamespace(
+        chronology=pd.DataFrame([{"cycle": 1, "turn": "trough", "date": last}]),
+        next_turn=pd.DataFrame([ahead | {"probability": 0.64}], index=[1]),
+        probabilities=pd.DataFrame(index=[last]),
+    )
+    assert next_turn(turns, 1, {}).startswith("that trough, if it comes later: around 2009Q3")
