@@ -37,7 +37,7 @@ def _body(grid: Grid) -> np.ndarray:
     """The rows that hold values, or a date whose values are missing."""
     numbers, dates = grid.has(NUMBER).any(1), grid.has(DATE)
     usual = dates[numbers].sum(0) > 1
-    return numbers | (dates.any(1) & ~dates[:, ~usual].any(1))
+    return np.asarray(numbers | (dates.any(1) & ~dates[:, ~usual].any(1)))
 
 
 def _breaks(grid: Grid, body: np.ndarray) -> list[int]:
@@ -91,7 +91,7 @@ def _own_rows(grid: Grid, body: np.ndarray, upper: list[int], lower: list[int]) 
 
 def _headings(grid: Grid, rows: list[int], first: int, dates: int) -> list[int]:
     """Those of the rows that have words over most of the columns of values."""
-    values = grid.has(NUMBER, slice(first, first + REACH)).any(0)
+    values = np.asarray(grid.has(NUMBER, slice(first, first + REACH)).any(0))
     values[dates] = False
     return [i for i in rows if 2 * grid.has(WORD | DATE, i, values).sum() > values.sum()]
 

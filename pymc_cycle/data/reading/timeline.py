@@ -138,7 +138,7 @@ def _undated(
 ) -> tuple[list[int], list[int]]:
     """The faulty rows and the loose ones."""
     first, last = min(stamps, default=0), max(stamps, default=0)
-    numbers = grid.has(NUMBER).any(1)
+    numbers = np.asarray(grid.has(NUMBER).any(1))
     numbers[list(stamps)] = False
     # The labels of rows that are no observations may stand left of the dates.
     margin = slice(0 if grid.has(WORD, list(stamps), 0).any() else min(columns))
