@@ -21,6 +21,7 @@ from pymc_cycle.fit.carrying import carried_over
 from pymc_cycle.fit.model import Model
 from pymc_cycle.fit.results import CycleFit
 from pymc_cycle.models.contract import Specification
+from pymc_cycle.sampling.convergence import least_ess
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,5 +126,5 @@ def _predict(fit: CycleFit, task: Task) -> Prediction:
         vintage=vintage(fit) if task.spec.cycles else None,
         converged=fit._converged,
         r_hat=float(table["r_hat"].max(skipna=False)),
-        ess=float(table[["ess_bulk", "ess_tail"]].to_numpy().min()),
+        ess=least_ess(table),
     )

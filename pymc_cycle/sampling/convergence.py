@@ -94,3 +94,12 @@ def _ess(x: np.ndarray) -> np.ndarray:
 def is_converged(table: pd.DataFrame, chains: int) -> bool:
     enough = (table[["ess_bulk", "ess_tail"]] >= MIN_ESS).all(axis=None)
     return bool(chains >= MIN_CHAINS and enough and (table["r_hat"] <= MAX_RHAT).all())
+
+
+def has_settled(table: pd.DataFrame, chains: int) -> bool:
+    """Too few chains are never called converged, but more sweeps would not change that."""
+    return is_converged(table if chains > 1 else table.assign(r_hat=1.0), MIN_CHAINS)
+
+
+def least_ess(table: pd.DataFrame) -> float:
+    return float(table[["ess_bulk", "ess_tail"]].to_numpy().min())

@@ -11,7 +11,7 @@ import xarray as xr
 
 from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.errors import InputError
-from pymc_cycle.sampling.convergence import CONVERGED_UNTHINNED, MIN_CHAINS, MIN_ESS, is_converged
+from pymc_cycle.sampling.convergence import CONVERGED_UNTHINNED, MIN_ESS, has_settled, least_ess
 from pymc_cycle.sampling.group import ChainGroup
 from pymc_cycle.sampling.progress import progress_bar
 from pymc_cycle.sampling.search import SCOUT_SWEEPS
@@ -104,12 +104,12 @@ def sample_tempered(
         retuned = False
         while True:
             posterior, table = judged(plan.draws)
-            finished = settled = _has_settled(table, chains)
-            ess = table[["ess_bulk", "ess_tail"]].to_numpy().min()
+            finished = settled = has_settled(table, chains)
+            ess = least_ess(table)
             if settled and draws < plan.draws:
                 posterior, thinned = judged(draws)
                 # Once the kept draws are all but independent, more sweeps cannot help them.
-                finished = _has_settled(thinned, chains) or ess >= 2 * chains * draws
+                finished = has_settled(thinned, chains) or ess >= 2 * chains * draws
             worst, room = table["r_hat"].max(), max_sweeps - group.sweeps
             undefined = table["r_hat" if chains > 1 else "ess_bulk"].isna().any()
             if finished or undefined or room < max(group.length / 4, group.spacing):
@@ -153,8 +153,3 @@ def _sample_anew(
     tuning = min(tuning, (room - draws) // 3)
     length = 2 * group.length if room - tuning >= 4 * group.length else room - tuning
     group.sample(description, draws, length // draws, tuning, scouts)
-
-
-def _has_settled(table: pd.DataFrame, chains: int) -> bool:
-    """Too few chains are never called converged, but more sweeps would not change that."""
-    return is_converged(table if chains > 1 else table.assign(r_hat=1.0), MIN_CHAINS)

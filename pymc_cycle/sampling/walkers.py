@@ -17,7 +17,13 @@ from pymc_cycle.advice import Option, Phrase
 from pymc_cycle.compiled.lanes import WIDTH, lane_table
 from pymc_cycle.errors import InputError
 from pymc_cycle.sampling import modes
-from pymc_cycle.sampling.convergence import CONVERGED_UNTHINNED, MIN_CHAINS, MIN_ESS, is_converged
+from pymc_cycle.sampling.convergence import (
+    CONVERGED_UNTHINNED,
+    MIN_CHAINS,
+    MIN_ESS,
+    has_settled,
+    least_ess,
+)
 from pymc_cycle.sampling.progress import Update, progress_bar
 from pymc_cycle.sampling.proposal import Proposal
 from pymc_cycle.sampling.target import (
@@ -181,11 +187,11 @@ def sample_from_modes(
                 [taken, walkers.walk(proposal, sweeps, spacing, update, tuning=False)]
             )
             posterior, table, acceptance = judged(max(draws, _STEPS))
-            settled = is_converged(table if chains > 1 else table.assign(r_hat=1.0), MIN_CHAINS)
+            settled = has_settled(table, chains)
             room, length = max_sweeps - walkers.sweeps, len(taken) * spacing
             if settled or room < max(length // 4, spacing):
                 break
-            ess = table[["ess_bulk", "ess_tail"]].to_numpy().min()
+            ess = least_ess(table)
             description = (
                 f"Sampling longer (R-hat {table['r_hat'].max():.3f}, ESS {ess:.0f} of {MIN_ESS})"
             )
