@@ -26,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     -------
     int
         0 for success, 1 for an error, 2 for wrong usage, 3 for a fit that did not converge,
-        4 for a backtest in which some fits failed, and 130 after Ctrl-C.
+        4 for a backtest or an overview in which some fits failed, and 130 after Ctrl-C.
     """
     try:
         args = parser().parse_args(argv)

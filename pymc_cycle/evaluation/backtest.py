@@ -113,6 +113,18 @@ def backtest(
     CycleWarning
         If some fits failed. The rest are kept.
 
+    Notes
+    -----
+    Priors that you pass are used as given, so do not derive them from later data. Adding a series
+    or a model changes no other fit. A checkpoint's fit is reused only if its data, indicators,
+    model, seed, budget and the package's version are the same. Dask workers need the same release.
+
+    ``"AR(2)"`` is of the changes if the series has a trend, and ``"Harvey"`` then has a drifting
+    trend. ``"Bridge"`` is a robust regression of growth on its lag, the indicators' changes and
+    surveys' levels, with an AR(3) to fill in missing months; it alone allows in its intervals for
+    the error in its coefficients. ``"DynamicFactorMQ"`` has one factor, two, or a block of output
+    series, whichever nowcasts best before the origin, and takes no annual series.
+
     Examples
     --------
     >>> import pymc_cycle as pc

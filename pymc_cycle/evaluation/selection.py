@@ -105,6 +105,15 @@ def select(
     -----
     ConvergenceWarning
         If the best candidate's chains have not converged.
+
+    Notes
+    -----
+    The evidence is the product of stepping stones (Xie et al. 2011) along the sampler's ladder from
+    the prior to the posterior. Its ``mc_error`` comes from the draws' autocorrelation and the
+    differences between chains. A gain limit removes prior mass, so the product is multiplied by the
+    prior chance of keeping the limit on the observed series, over that on a simulated one. The
+    evidence then integrates to one for every candidate, with or without ``log=True``. Losing
+    candidates may stay unconverged.
     """
     if given := _given_models(y):
         if model_options or level is not None or max_cycles != 2:

@@ -98,5 +98,23 @@ class FitBase:
         -------
         Diagnosis
             ``converged``, and ``findings`` that say what is wrong and what to try.
+
+        Notes
+        -----
+        The data are doubted if the series jumps tenfold or by hundreds of its usual changes
+        (``implausible_value``, after which a brief gives no reading); by seven usual changes
+        between calm dates, without coming back within a year (``level_break``); or by ten, in a
+        model with Normal errors (``large_shock``). These three, ``trending_level`` and ``seasonal``
+        (Friedman's test) also warn when the model is built. ``maybe_logarithms`` is for a series
+        that trends, but moves by under 1.3% a year.
+
+        In the paper's model a cycle is weak if it is no larger than a wave fitted to noise, less
+        certain than it is large, or too rough to be a wave; its turns are then not printed.
+        ``band_edge`` needs half of the draws in the outer 15% of the band, and ``gain_limit`` a
+        tenth in the last tenth of the range that the limit allows. ``maybe_no_cycle`` means that
+        `select` left the models without a cycle more than 5%.
+
+        The residuals get Ljung and Box's test over two years of lags, and Rosner's test for
+        outliers. These two, and the test against a wave fitted to noise, work at the 1% level.
         """
         return self._diagnosis

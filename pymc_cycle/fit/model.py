@@ -47,7 +47,13 @@ class Model:
 
     @cached_property
     def pymc_model(self) -> Any:
-        """The model as an ordinary ``pm.Model``."""
+        """The model as an ordinary ``pm.Model``.
+
+        `fit` samples whatever you add to it; `select` and ``update`` then refuse the model, as they
+        would lose the additions. A direct ``pm.sample`` does not lengthen its chains, nor settle
+        signs and phases. For NUTS on PyMC 5, pass it ``compile_kwargs={"mode": "NUMBA"}``: the C
+        backend is slow at this gradient.
+        """
         from pymc_cycle.models.build import build_model  # PyMC is slow to import
 
         return build_model(self.spec)
@@ -103,6 +109,24 @@ class Model:
         -----
         ConvergenceWarning
             If the chains have not converged.
+
+        Notes
+        -----
+        A tempered chain has a ladder of 16 to 64 walkers. A sweep tries to move each, by the
+        difference of two past walkers, or within or between the components of a mixture of Student
+        t laws. These proposals are learnt while tuning, and frozen for the draws that are kept. The
+        paper's model has modes that narrow as the series grows, so from 150 dates on each chain
+        first sends out scouts: populations that find modes on the first dates, and follow them as
+        dates are added. They leave only proposals, so the posterior is unchanged.
+
+        Chains that are close to converging are lengthened. If a walker has stuck, its place joins
+        the proposals and the sample is taken anew; if that recurs, with more walkers and shorter
+        steps. If a chain lacks a mode, that joins its proposals; if that fails, the ladder is made
+        finer. Chains share nothing until R-hat has failed, and then only those proposals, which
+        each accepts or refuses like any other move.
+
+        NUTS reports each step across the gain limit as a divergence. It also magnifies rounding, so
+        a run that compiles the model differs from later ones with the same seed.
         """
         fit = self._sample(
             sampler,

@@ -58,6 +58,9 @@ class CycleModel(Model, kind="paper"):
     the level, so the phases do not date recessions. In a sample of less than one long cycle, the
     band decides the period.
 
+    Two cycles split the default band at 6 years, and more in equal ratios. The prior is uniform in
+    frequency, and so favours a band's short end.
+
     Raises
     ------
     InputError

@@ -24,6 +24,11 @@ class CycleFit(FitPosition, FitPlots, FitNowcasts):
     enclosing the central ``prob``. Without ``random_seed``, a random result takes its seed from
     the run, so one fit always gives one answer.
 
+    An interval holds at each date by itself. Lengths are in years, and horizons in observations.
+    Each ``plot_`` method takes ``ax``, with one Axes for each panel, and returns what it drew on.
+    Time axes hold real dates, so you can draw over them. Nothing calls ``show`` or changes
+    ``rcParams``.
+
     Attributes
     ----------
     model : CycleModel or TrendCycleModel
@@ -53,10 +58,10 @@ class CycleFit(FitPosition, FitPlots, FitNowcasts):
         idata : arviz.InferenceData or xarray.DataTree
             What ``pm.sample`` returned, with any sampler. It is not changed.
         model : pymc.Model
-            The model, with the data that it was sampled on. The dates are the coordinates of
-            the series' dimension.
+            The model, with the data that it was sampled on. The dates are the coordinates of the
+            series' dimension, oldest first, with none skipped.
         name : str, optional
-            Which observed `StochasticCycle` or `TrendCycle`, if there are several.
+            Which observed `StochasticCycle`, `TrendCycle` or `CommonCycle`, if there are several.
         log : bool, default False
             Whether a `TrendCycle` observed 100 times the logarithm of some levels. Forecasts and
             growth rates are then of those levels.
@@ -84,6 +89,10 @@ class CycleFit(FitPosition, FitPlots, FitNowcasts):
         If ``mu`` is linear in ``pm.Data``, a forecast takes their future values by name. If it
         varies in another way, a forecast takes its future values as certain. Regressors of the
         states are called "amplitude_regressors[0]" and so on.
+
+        Forecast with `forecast`, as ``pm.sample_posterior_predictive`` starts afresh at the first
+        date. For ``az.loo``, call ``pm.compute_log_likelihood`` first, and take the result's
+        ``idata``, which drops the gaps.
         """
         said = {"invert": invert, "in_logs": in_logs, "breaks": breaks}
         return cls(*own_fit(idata, model, name, log, random_seed, **said))
@@ -122,7 +131,8 @@ class CycleFit(FitPosition, FitPlots, FitNowcasts):
     ) -> "CycleFit":
         """Fit the same model, with the same priors, to newer or revised data.
 
-        After a new base year, first date or break, the default priors follow the new data.
+        After a new base year, first date or break, the default priors follow the new data, and your
+        own are kept.
 
         Parameters
         ----------
@@ -183,5 +193,18 @@ class CycleFit(FitPosition, FitPlots, FitNowcasts):
         path : str or path
         overwrite : bool, default False
             Whether to replace a file that is already there.
+
+        Notes
+        -----
+        An interrupted save leaves the old file or none. Additions to ``pymc_model`` are not saved,
+        though their draws are.
+
+        Format 3 is netCDF-4, with no pickle. ``posterior``, ``sample_stats`` and any groups that
+        you added are ArviZ's. ``observed_data`` has the series as the model saw it, with NaN at
+        gaps and excluded dates. For your own model, ``cycle_inputs`` has the distribution's inputs
+        at each draw. The group ``pymc_cycle`` has ``y``, the mask ``excluded``, any ``regressors``,
+        and the attributes ``format_version``, ``written_by`` and ``specification``. The last is
+        JSON: the ``series``' name and dates, the ``model`` with its options, any ``indicators``
+        with their values, the ``priors`` with defaults filled in, and the ``run``.
         """
         storage.write(path, self.model.spec, self.idata, self.run, overwrite=overwrite)

@@ -63,6 +63,24 @@ class TrendCycleModel(Model, kinds=("trend-cycle", "joint", "unrelated")):
         sharpen the gap, and give a nowcast where they run on after ``y``. The other arguments are
         about ``y``, and there is then one cycle.
 
+    Notes
+    -----
+    With ``robust``, let v be the Kalman filter's error, F its variance, and u² = v²/F. Then v is
+    Student t with ν degrees of freedom, and every shock is scaled by exp(h), where::
+
+        h[t+1] = φ_h h[t] + α_h ((ν+1) u²/(ν+u²) − 1)/2
+
+    A large shock of variance X = F max(0, (ν+u²)/(ν+1) − 2) is added at that date. Its
+    ``lasting_share`` is four fifths a slump, in which the cycle moves and does not bounce, and one
+    fifth a move of the trend (none, if that is smooth). Of the rest, ``noise_share`` is noise, and
+    the remainder moves the cycle and fades. With L the sum of X and this date's aftershock, the
+    next date has one of variance max(0, (vL/(F+X))² − L)/3, split in the same way. The likelihood
+    remains a product of proper densities.
+
+    Each fit is weighed against the same model without cycles, and ``idata["sample_stats"].attrs``
+    holds ``log_bayes_factor`` and ``log_bayes_factor_error``. Within three such errors of a Bayes
+    factor of 3, the verdict is "undecided".
+
     Raises
     ------
     InputError

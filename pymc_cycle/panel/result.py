@@ -89,7 +89,9 @@ class Overview:
         """The months by which each gap runs ahead of the mean of the others, up to 24.
 
         The ``correlation`` is at that ``lead``. Where none is clearly positive, the lead is NaN
-        and the correlation is at the same date.
+        and the correlation is at the same date. The intervals come from leaving out four years at a
+        time, and need twelve shared years. Series of another frequency are averaged or repeated to
+        the commonest one.
         """
         return comovement.leads(self._upright, self._per_year)
 

@@ -93,11 +93,29 @@ def read_series(
     Warns
     -----
     CycleWarning
-        For guessed dates, a number that is left out, and what looks like padding or a mark for
-        no value.
+        For guessed dates: two-digit years, fiscal years, and day numbers that may be Stata's. For
+        what is left out: a number without a date, or a column of figures like "1.2 trn". For an
+        unknown word that fills much of a column, which is read as gaps. And for suspect values,
+        which are kept: 99999, -999 or zeros far from the rest, a first or last value carried on, or
+        a quarter's value in all its months.
 
     Notes
     -----
+    Text may be Unicode or in a common code page, with commas, semicolons, tabs, bars or spaces
+    between cells, and may come as gzip or a zip of CSV files. A table may be wide or long, with
+    year and month in separate columns or the months across, among titles, legends, flags and
+    footnotes. Its first dates must lie within 200 rows or columns of its corner. Hidden sheets are
+    skipped, and so are rows labelled as totals, means or spans of years. A column that is filled in
+    every third month is quarterly.
+
+    Dates may look like 2020, 2019/20, 2020Q1, 20201, 2020.25, 2020M01, 31.01.2020 or H1 2020, be
+    day numbers, or name months and quarters in over 30 languages. Numbers may look like 1,234.5, 1
+    234,5, -2.5% or 1.2 p; ":", "..", "NA" and "#N/A" are gaps. A cell formatted as 2.5% is 2.5 in
+    xlsx, but 0.025 in xls and ods. Numbers in brackets are refused.
+
+    A file may have 25 million cells. A workbook or Stata file is parsed in its own process, within
+    120 seconds and, on Linux, 1.5 GB. Keys in an address are not saved with a fit.
+
     A column of dates is read as a whole, in the way that gives the most regular calendar: 2015.1
     is October after 2015.09, and a quarter before 2015.2. A decimal year or a full date stands for
     the period that holds it. Day numbers count from 1900, and two-digit years end at most five

@@ -1,4 +1,4 @@
-"""Checks of the fitted cycles. docs/diagnostics.md explains the thresholds."""
+"""Checks of the fitted cycles. `CycleFit.diagnose` explains the thresholds."""
 
 from collections.abc import Iterator
 from typing import Any

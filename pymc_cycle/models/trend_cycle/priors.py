@@ -55,6 +55,16 @@ class TrendCyclePriors:
     sigma_pattern : float, optional
         The size of the seasonal effects at the first date.
 
+    Notes
+    -----
+    For a trending quarterly series whose changes have the standard deviation s, ``sigma`` is
+    log-normal about 0.8 s, and ``cycle_ratio`` about 2. The ratios of the level, the slow part, the
+    seasonals and the noise are half-normal with scales 0.4, 0.1, 0.1 and 0.6. ``log_wavelength`` is
+    uniform over 2 to 20 years, and ``rho`` is Beta(2, 3) on 0.5 to 0.99. ``drift`` is Normal about
+    the mean change, and ``start`` is wide about the first value. ``nu_excess`` is log-normal(1.3,
+    0.8), ``alpha_h`` is uniform up to 0.35, and ``phi_h`` from 0.8. ``lasting_share`` is Beta(6,
+    2), and ``noise_share`` is uniform.
+
     Examples
     --------
     >>> priors = TrendCyclePriors(level_ratio=HalfNormal(0.1), phi_slow=0.99)
