@@ -12,8 +12,13 @@ import xarray as xr
 from pymc_cycle.models.findings import Finding
 from pymc_cycle.models.joint import findings, moments
 from pymc_cycle.models.joint.system import AHEAD, CYCLE, make_system
-from pymc_cycle.models.paths import BREAKS, REGRESSORS, TREND, OneStep, Paths, Process
-from pymc_cycle.models.trend_cycle.paths import SEASONAL
+from pymc_cycle.models.paths import TREND, OneStep, Paths
+from pymc_cycle.models.trend_cycle.paths import (
+    SEASONAL,
+    SmoothedProcess,
+    differenced,
+    normal_scores,
+)
 from pymc_cycle.models.trend_cycle.values import peak_distance
 from pymc_cycle.statespace import passes, terms
 from pymc_cycle.statespace.passes import SIMULATED, Record
@@ -21,17 +26,16 @@ from pymc_cycle.statespace.passes import SIMULATED, Record
 _CHECKED = 320  # draws, which are enough for the medians that findings rest on
 
 
-class JointProcess(Process):
+class JointProcess(SmoothedProcess):
     """``x`` has the system's inputs as (draw, element). A date of its paths is ``stride`` steps."""
 
     def __init__(self, spec: Any, x: Mapping[str, np.ndarray], rng: np.random.Generator) -> None:
-        self.spec, self.x, self.form = spec, x, spec.form
+        super().__init__(spec, rng)
+        self.x, self.form = x, spec.form
         self.span = self.stride = spec.form.members[0].span
         self.n: int = spec.data.n
         self.count, self.nu = len(x["nu"]), x["nu"] if spec.robust else None
         self.regressors: np.ndarray = spec.regressors.to_numpy(float)
-        # Each has its own stream, so that the order in which they are asked for changes nothing.
-        self.smoothing_seed, self.filtering_seed = rng.integers(2**63, size=2)
 
     def by_step(self) -> "JointProcess":
         """Make its dates the steps, through the last value of any series."""
@@ -98,11 +102,8 @@ class JointProcess(Process):
             data[at, len(self.form.members) + 2 :],
         )
         fixed = {TREND: x["mu"][:, :1] + x["drift"][:, :1] * (steps - (stride - 1) / 2)}
-        names = self.spec.regressors.columns
-        real = names.isin(self.spec.given_regressors.columns) & ~names.isin(self.spec.breaks)
-        for name, chosen in ((REGRESSORS, real), (BREAKS, ~real)):
-            if chosen.any():
-                fixed[name] = x["gamma"][:, chosen] @ columns[:, chosen].T
+        for name, chosen in self._regression_parts().items():
+            fixed[name] = x["gamma"][:, chosen] @ columns[:, chosen].T
         parts = fixed | {TREND: fixed[TREND] + trend[:, at]}
         if stride < self.span:  # noise and seasons belong to whole periods
             series = sum(parts.values(), gap[:, at])
@@ -144,17 +145,6 @@ class JointProcess(Process):
             found["volatility"] = np.sqrt(record.volatility[:, at])
         return found
 
-    @cached_property
-    def paths(self) -> Paths:
-        return self._draw(None, np.random.default_rng(self.smoothing_seed))
-
-    @cached_property
-    def filtered(self) -> Paths:
-        return self._draw(None, np.random.default_rng(self.filtering_seed), one_sided=True)
-
-    def extend(self, regressors: np.ndarray, rng: np.random.Generator) -> Paths:
-        return self._draw(regressors, rng)
-
     def expected(self, regressors: np.ndarray) -> Paths:
         dates = self.n + len(regressors)
         values = self._values(max(dates, self.n + self.spec.begun) * self.span)
@@ -193,9 +183,8 @@ class JointProcess(Process):
         mean, scale, freedom = self._sample
         errors = np.nan_to_num(self.spec.modelled.values - mean)
         scaled = errors / scale
-        if self.nu is not None:  # the Normal quantile at the same tail probability
-            tail = scipy.special.stdtr(freedom, -np.abs(scaled))
-            scaled = -np.sign(scaled) * scipy.special.ndtri(np.maximum(tail, 1e-300))
+        if self.nu is not None:
+            scaled = normal_scores(scaled, freedom)
         return OneStep(mean=mean, errors=errors, standardized=scaled)
 
     def log_likelihood(self) -> np.ndarray:
@@ -246,10 +235,6 @@ class JointProcess(Process):
         return peak_distance(lam, rho, self.form.order) * self.span / self.stride
 
     @property
-    def window(self) -> float:
-        return 1 / 3 if self.form.order == 2 else 1 / 4
-
-    @property
     def reach(self) -> int:
         longest = min(np.quantile(self.periods, 0.99), 4 * self.n)
         return max(4 * self.spec.calendar.per_year // self.stride, round(1.5 * longest))
@@ -272,11 +257,9 @@ class JointProcess(Process):
         return findings.check_indicators(JointProcess(self.spec, few, np.random.default_rng(0)))
 
     def stationary_sample(self) -> pd.Series:
-        lag = moments.difference(self.form)
         fixed = self.regressors @ self.x["gamma"].mean(axis=0) + self.x["mu"][:, 0].mean()
         rest = pd.Series(self.spec.modelled.values - fixed, self.spec.data.index)
-        name = {0: "the series", 1: "the changes"}.get(lag, "the yearly changes")
-        return (rest.diff(lag) if lag else rest).rename(name)
+        return differenced(rest, moments.difference(self.form))
 
     @cached_property
     def _inflation(self) -> np.ndarray:

@@ -1,5 +1,6 @@
 """The paths, futures and moments of posterior draws."""
 
+from abc import abstractmethod
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -36,17 +37,65 @@ def state_name(name: str, cycle: int, cycles: int) -> str:
     return name if cycles == 1 else f"{name} {cycle}"
 
 
-class TrendCycleProcess(Process):
+def normal_scores(scaled: np.ndarray, freedom: np.ndarray) -> np.ndarray:
+    """The Normal quantiles at the same tail probabilities as these Student t errors."""
+    tail = scipy.special.stdtr(freedom, -np.abs(scaled))
+    return -np.sign(scaled) * scipy.special.ndtri(np.maximum(tail, 1e-300))
+
+
+def differenced(series: pd.Series, lag: int) -> pd.Series:
+    """Its changes over ``lag`` dates, or itself at lag 0, under a name that says which."""
+    name = {0: "the series", 1: "the changes"}.get(lag, "the yearly changes")
+    return (series.diff(lag) if lag else series).rename(name)
+
+
+class SmoothedProcess(Process):
+    """One whose states a smoother draws: this model's, with or without indicators."""
+
+    def __init__(self, spec: Any, rng: np.random.Generator) -> None:
+        self.spec = spec
+        # Each has its own stream, so that the order in which they are asked for changes nothing.
+        self.smoothing_seed, self.filtering_seed = rng.integers(2**63, size=2)
+
+    @abstractmethod
+    def _draw(
+        self, future: np.ndarray | None, rng: np.random.Generator, *, one_sided: bool = False
+    ) -> Paths:
+        """The sample, and a date for each row of any ``future`` regressors."""
+
+    @cached_property
+    def paths(self) -> Paths:
+        return self._draw(None, np.random.default_rng(self.smoothing_seed))
+
+    @cached_property
+    def filtered(self) -> Paths:
+        return self._draw(None, np.random.default_rng(self.filtering_seed), one_sided=True)
+
+    def extend(self, regressors: np.ndarray, rng: np.random.Generator) -> Paths:
+        return self._draw(regressors, rng)
+
+    @property
+    def window(self) -> float:
+        # With these, the dated peaks are as far apart as the period says.
+        return 1 / 3 if self.spec.form.order == 2 else 1 / 4
+
+    def _regression_parts(self) -> dict[str, np.ndarray]:
+        """For the regressors and for the breaks, if there are any, which columns are theirs."""
+        columns = self.spec.regressors.columns
+        real = columns.isin(self.spec.given_regressors.columns) & ~columns.isin(self.spec.breaks)
+        return {name: own for name, own in ((REGRESSORS, real), (BREAKS, ~real)) if own.any()}
+
+
+class TrendCycleProcess(SmoothedProcess):
     """The mean is ``coefficients`` times ``spec.design()``; its first term is the trend's."""
 
     def __init__(
         self, spec: Any, x: Parameters, coefficients: np.ndarray, rng: np.random.Generator
     ) -> None:
-        self.spec, self.x, self.coefficients = spec, x, coefficients
+        super().__init__(spec, rng)
+        self.x, self.coefficients = x, coefficients
         self.form: Form = spec.form
         self.y: np.ndarray = spec.modelled.values
-        # Each has its own stream, so that the order in which they are asked for changes nothing.
-        self.smoothing_seed, self.filtering_seed = rng.integers(2**63, size=2)
 
     def mean(self, future: np.ndarray | None = None) -> dict[str, np.ndarray]:
         """The terms of the distribution's ``mu`` as (draw, date), to the end of any future."""
@@ -54,11 +103,9 @@ class TrendCycleProcess(Process):
         if future is not None:
             design = np.vstack([design, self.spec.design(future)])
         terms = {TREND: np.broadcast_to(self.coefficients[:, :1], (len(self.x), len(design)))}
-        columns = self.spec.regressors.columns
-        real = columns.isin(self.spec.given_regressors.columns) & ~columns.isin(self.spec.breaks)
-        for name, chosen in ((REGRESSORS, real), (BREAKS, ~real)):
-            if len(places := 1 + np.flatnonzero(chosen)):
-                terms[name] = self.coefficients[:, places] @ design[:, places].T
+        for name, chosen in self._regression_parts().items():
+            places = 1 + np.flatnonzero(chosen)
+            terms[name] = self.coefficients[:, places] @ design[:, places].T
         return terms
 
     def _errors_like(self, dates: int, rng: np.random.Generator) -> np.ndarray:
@@ -147,17 +194,6 @@ class TrendCycleProcess(Process):
             found["volatility"] = np.sqrt(record.volatility[: len(states)])
         return found
 
-    @cached_property
-    def paths(self) -> Paths:
-        return self._draw(None, np.random.default_rng(self.smoothing_seed))
-
-    @cached_property
-    def filtered(self) -> Paths:
-        return self._draw(None, np.random.default_rng(self.filtering_seed), one_sided=True)
-
-    def extend(self, regressors: np.ndarray, rng: np.random.Generator) -> Paths:
-        return self._draw(regressors, rng)
-
     def _errors(self, known: int, later: np.ndarray) -> _Errors:
         kept = np.empty((len(_Errors._fields), len(self.x), known + later.shape[1]))
         for batch, record in self._records(known, self.mean(), later):
@@ -172,9 +208,8 @@ class TrendCycleProcess(Process):
     def one_step(self) -> OneStep:
         sample = self._sample
         scaled = sample.error / np.sqrt(sample.variance)
-        if self.form.robust:  # the Normal quantile at the same tail probability
-            tail = scipy.special.stdtr(self.x.nu[:, None], -np.abs(scaled))
-            scaled = -np.sign(scaled) * scipy.special.ndtri(np.maximum(tail, 1e-300))
+        if self.form.robust:
+            scaled = normal_scores(scaled, self.x.nu[:, None])
         return OneStep(mean=sample.prediction, errors=sample.error, standardized=scaled)
 
     @property
@@ -191,11 +226,6 @@ class TrendCycleProcess(Process):
     @property
     def extends_all(self) -> bool:
         return bool(self.reach)
-
-    @property
-    def window(self) -> float:
-        # With these, the dated peaks are as far apart as the period says.
-        return 1 / 3 if self.form.order == 2 else 1 / 4
 
     def findings(self, stats: xr.Dataset) -> Iterable[Finding]:
         return check_cycles(self, stats) if self.form.cycles else ()
@@ -232,10 +262,8 @@ class TrendCycleProcess(Process):
         return Paths(series=series, cycles=cycles, lead_in=0 * cycles[:, :1], parts=parts)
 
     def stationary_sample(self) -> pd.Series:
-        lag = moments.difference(self.form)
-        rest = pd.Series(self.y - sum(m.mean(axis=0) for m in self.mean().values()))
-        name = {0: "the series", 1: "the changes"}.get(lag, "the yearly changes")
-        return (rest.diff(lag) if lag else rest).set_axis(self.spec.data.index).rename(name)
+        rest = self.y - sum(m.mean(axis=0) for m in self.mean().values())
+        return differenced(pd.Series(rest, self.spec.data.index), moments.difference(self.form))
 
     @cached_property
     def _inflation(self) -> np.ndarray:
