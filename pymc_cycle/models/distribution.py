@@ -6,6 +6,7 @@ import numpy as np
 import pytensor.tensor as pt
 from pymc.distributions.distribution import Continuous
 from pymc.distributions.shape_utils import rv_size_is_none
+from pymc.model import modelcontext
 from pytensor.graph.basic import Constant, Variable
 from pytensor.tensor.random.utils import normalize_size_param
 
@@ -21,6 +22,32 @@ class SeriesDistribution(Continuous):
         if observed is not None and not isinstance(observed, Variable):
             observed = _observations(observed)
         return super().__new__(cls, name, *args, observed=observed, **kwargs)
+
+
+class UnivariateSeries(SeriesDistribution):
+    """One with a single value at each date."""
+
+    @classmethod
+    def one_step_mean(cls, variable: Tensor, model: Any = None) -> Tensor:
+        """The mean of each observation given the earlier ones.
+
+        Parameters
+        ----------
+        variable : TensorVariable
+            An observed variable of this distribution.
+        model : pymc.Model, optional
+            By default the model in context.
+
+        Returns
+        -------
+        TensorVariable, shape (n,)
+            Wrap it in ``pm.Deterministic`` to keep it in the posterior.
+        """
+        model = modelcontext(model)
+        if variable not in model.observed_RVs or not isinstance(variable.owner.op, cls.rv_type):
+            name = cls.rv_type._print_name[0]
+            raise InputError(f"one_step_mean needs a {name} that has observed= data.")
+        return variable.owner.op.predictions(variable.owner, model.rvs_to_values[variable])
 
 
 def series_size(distribution: str, size: Any, mu: Tensor) -> Tensor:

@@ -27,6 +27,10 @@ class SeriesRV(SymbolicRandomVariable):
         """The compiled log-likelihood of ``y``, and an expression for each of its inputs."""
         raise NotImplementedError
 
+    def predictions(self, node: Any, y: Tensor) -> Tensor:
+        """The mean of each value of ``y`` given the earlier ones, for a `UnivariateSeries`."""
+        raise NotImplementedError
+
     def update(self, node: Any) -> dict:
         # PyMC calls this as it compiles a draw, and offers no other hook into its predictions.
         if _predicting(type(self)):

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pytensor.tensor as pt
 from pymc.distributions.dist_math import check_parameters
-from pymc.model import modelcontext
 from pymc.pytensorf import normalize_rng_param
 from pytensor.gradient import disconnected_grad
 from pytensor.graph.basic import Constant
@@ -13,8 +12,7 @@ from pytensor.graph.basic import Constant
 from pymc_cycle.checks import yes_or_no
 from pymc_cycle.compat import draw_from
 from pymc_cycle.compiled.kernel import Kernel
-from pymc_cycle.errors import InputError
-from pymc_cycle.models.distribution import SeriesDistribution, series_size
+from pymc_cycle.models.distribution import UnivariateSeries, series_size
 from pymc_cycle.models.paper import scan
 from pymc_cycle.models.paper.drivers import ROLES
 from pymc_cycle.models.paper.inputs import checked
@@ -68,6 +66,9 @@ class StochasticCycleRV(SeriesRV):
         inputs = x._asdict() | dict(zip(("push_A", "push_P"), flat, strict=False))
         return kernel, {name: inputs[name] for name in kernel.inputs}
 
+    def predictions(self, node: Any, y: Tensor) -> Tensor:
+        return scan.run(Inputs(*self.dist_params(node)), y, observed=True).mean
+
     def normal_errors(self, variable: Tensor, model: Any) -> tuple[Tensor, list[Tensor], Tensor]:
         """For a conjugate draw: the errors' precision, all other inputs, and the errors."""
         others = inputs_of(variable)._asdict()
@@ -75,7 +76,7 @@ class StochasticCycleRV(SeriesRV):
         return others.pop("omega"), list(others.values()), errors
 
 
-class StochasticCycle(SeriesDistribution):
+class StochasticCycle(UnivariateSeries):
     r"""Coexisting cycles whose amplitude and phase drift with a single source of error.
 
     .. math::
@@ -191,27 +192,6 @@ class StochasticCycle(SeriesDistribution):
             terms = pt.switch(disconnected_grad(squared) <= x.gain_limit**2, terms, -np.inf)
         return check_parameters(terms, x.omega > 0, msg="omega > 0")
 
-    @staticmethod
-    def one_step_mean(variable: Tensor, model: Any = None) -> Tensor:
-        """The mean of each observation given the earlier ones.
-
-        Parameters
-        ----------
-        variable : TensorVariable
-            An observed `StochasticCycle`.
-        model : pymc.Model, optional
-            By default the model in context.
-
-        Returns
-        -------
-        TensorVariable, shape (n,)
-            Wrap it in ``pm.Deterministic`` to keep it in the posterior.
-        """
-        model = modelcontext(model)
-        if variable not in model.observed_RVs or not is_cycle(variable):
-            raise InputError("one_step_mean needs a StochasticCycle that has observed= data.")
-        return scan.run(inputs_of(variable), model.rvs_to_values[variable], observed=True).mean
-
 
 def observe(variables: dict[str, Tensor], spec: Any) -> Tensor:
     """The observed series of a `CycleModel`, from its parameters."""
@@ -235,10 +215,6 @@ def observe(variables: dict[str, Tensor], spec: Any) -> Tensor:
         observed=spec.data.values,
         dims="time",
     )
-
-
-def is_cycle(variable: Tensor) -> bool:
-    return isinstance(variable.owner.op, StochasticCycleRV)
 
 
 def inputs_of(variable: Tensor) -> Inputs:

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pytensor.tensor as pt
 from pymc.distributions.dist_math import check_parameters
-from pymc.model import modelcontext
 from pymc.pytensorf import normalize_rng_param
 
 from pymc_cycle.checks import whole_number
@@ -13,7 +12,7 @@ from pymc_cycle.compat import draw_from
 from pymc_cycle.compiled.kernel import Kernel
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.distribution import (
-    SeriesDistribution,
+    UnivariateSeries,
     as_input,
     check_frequencies,
     check_lengths,
@@ -68,8 +67,12 @@ class TrendCycleRV(SeriesRV):
         used = [name for name in kernel.inputs if x.form_of().cycles or name not in VECTORS]
         return kernel, {name: getattr(x, name) for name in used}
 
+    def predictions(self, node: Any, y: Tensor) -> Tensor:
+        x = Inputs(*self.dist_params(node))
+        return scan.run(x, x.form_of(), y, observed=True).mean
 
-class TrendCycle(SeriesDistribution):
+
+class TrendCycle(UnivariateSeries):
     r"""A trend or a slow mean, damped cycles, seasonals and noise, each with its own shocks.
 
     .. math::
@@ -198,28 +201,6 @@ class TrendCycle(SeriesDistribution):
         limits = "0 <= rho < 1, |phi_slow| < 1, nu > 0, shares from 0 to 1"
         return check_parameters(terms, *valid, msg=limits)
 
-    @staticmethod
-    def one_step_mean(variable: Tensor, model: Any = None) -> Tensor:
-        """The mean of each observation given the earlier ones.
-
-        Parameters
-        ----------
-        variable : TensorVariable
-            An observed `TrendCycle`.
-        model : pymc.Model, optional
-            By default the model in context.
-
-        Returns
-        -------
-        TensorVariable, shape (n,)
-            Wrap it in ``pm.Deterministic`` to keep it in the posterior.
-        """
-        model = modelcontext(model)
-        if variable not in model.observed_RVs or not isinstance(variable.owner.op, TrendCycleRV):
-            raise InputError("one_step_mean needs a TrendCycle that has observed= data.")
-        x = inputs_of(variable)
-        return scan.run(x, x.form_of(), model.rvs_to_values[variable], observed=True).mean
-
 
 def observe(
     variables: dict[str, Tensor],
@@ -242,7 +223,3 @@ def observe(
     if "gamma" in variables:
         mu = mu + pt.sum(design[:, 1:] * variables["gamma"], axis=1)
     return TrendCycle("y", **inputs, mu=mu, observed=y, dims="time")
-
-
-def inputs_of(variable: Tensor) -> Inputs:
-    return Inputs(*variable.owner.op.dist_params(variable.owner))
