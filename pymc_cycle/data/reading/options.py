@@ -1,9 +1,10 @@
 """The options that settle what a file leaves open."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from functools import cached_property
 from numbers import Integral
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -35,6 +36,11 @@ class Options:
     column: str | int | None = None
     first_date: Any = None
     frequency: str | None = None
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> Self:
+        """From those of a reader's arguments that are options."""
+        return cls(**{f.name: arguments[f.name] for f in fields(cls) if f.name in arguments})
 
     def __post_init__(self) -> None:
         allowed: dict[str, tuple[object, ...]] = {

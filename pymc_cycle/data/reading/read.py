@@ -132,16 +132,7 @@ def read_series(
     --------
     >>> y = read_series("namq_10_gdp.csv", select="Poland", growth="yoy")  # doctest: +SKIP
     """
-    options = Options(
-        resample=resample,
-        dayfirst=dayfirst,
-        decimal=decimal,
-        duplicates=duplicates,
-        encoding=encoding,
-        column=column,
-        first_date=first_date,
-        frequency=frequency,
-    )
+    options = Options.among(locals())
     check_growth(growth)
     terms = _terms(select)
     with _reading(path) as file:
@@ -189,16 +180,7 @@ def read_table(
         Series of one frequency are the columns of a DataFrame, with NaN where one has no value.
         Series of several are a dict from name to Series. ``indicators=`` takes either.
     """
-    options = Options(
-        resample=resample,
-        dayfirst=dayfirst,
-        decimal=decimal,
-        duplicates=duplicates,
-        encoding=encoding,
-        column=column,
-        first_date=first_date,
-        frequency=frequency,
-    )
+    options = Options.among(locals())
     check_growth(growth)
     items = select if isinstance(select, list | tuple) and select else [select]
     selections = [_terms(item) for item in items]
@@ -253,7 +235,7 @@ def list_series(
     --------
     >>> list_series("indicators.xlsx").query("frequency == 'monthly'")  # doctest: +SKIP
     """
-    options = Options(dayfirst=dayfirst, decimal=decimal, duplicates=duplicates, encoding=encoding)
+    options = Options.among(locals())
     terms = _terms(select)
     with _reading(path) as file:
         candidates = catalogue(file, terms, options)
