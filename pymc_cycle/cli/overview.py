@@ -27,7 +27,9 @@ def run(args: Namespace) -> Exit:
     title = args.title or source.topic(args.file)
     # Dates that are meant for all may miss a series, where its own may not.
     shared = {"exclude": args.exclude, "breaks": args.breaks}
-    own, unread, inputs = {}, {}, [Path(args.file)]
+    empty = source.empty_ones(args.file, args.select, reader_options(args))
+    unread = {name: cause for name, cause in empty.items() if name not in series}
+    own, inputs = {}, [Path(args.file)]
     for name, flags in _flags_by_series(args, abouts).items():
         options = _options(flags) | {"exclude": flags.exclude}
         own[name] = {k: x for k, x in options.items() if k not in shared or x != shared[k]}

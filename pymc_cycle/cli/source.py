@@ -13,13 +13,15 @@ from babel import Locale
 from babel.core import get_global
 
 import pymc_cycle as pc
-from pymc_cycle.advice import Phrase, for_commands, message_of
+from pymc_cycle.advice import Option, Phrase, for_commands, message_of
 from pymc_cycle.cli import console
 from pymc_cycle.cli.arguments import reader_options
 from pymc_cycle.cli.indicator_flag import in_words
 from pymc_cycle.data.frequency import fill_gaps, periods_per_year
 from pymc_cycle.data.reading.files import File
 from pymc_cycle.data.reading.grid import quote
+from pymc_cycle.data.reading.options import Options
+from pymc_cycle.data.reading.read import empty_series
 from pymc_cycle.report.about import GROWTH_UNITS, About
 
 _ACRONYMS = {"gdp", "gnp", "gva", "cpi", "pmi", "us", "uk", "eu", "sa", "nsa", "oecd", "fred"}
@@ -121,6 +123,16 @@ def read_many(
         for name in series
     }
     return series, abouts, left_out
+
+
+def empty_ones(file: str, select: Any, options: dict[str, Any]) -> dict[str, str]:
+    """After `read_many`: each series that it left out as empty, with the cause and the remedy."""
+    cause = Phrase(
+        "The series has no values in the file. Fill it in or delete it, or name the others with ",
+        Option("select"),
+        ".",
+    )
+    return dict.fromkeys(empty_series(_open(file), select, Options.among(options)), cause)
 
 
 def read_alike(file: str, select: Any, options: dict[str, Any]) -> tuple[pd.DataFrame, list[str]]:

@@ -158,7 +158,7 @@ def survey(
     }
     moved |= {name: ["No longer in the overview."] for name in finished if name not in digests}
     store.record(seed, {name: x.key for name, x in digests.items()})
-    failed = [(name, failures[name]) for name in series if name in failures]
+    failed = [(name, failures[name]) for name in {**series, **failures} if name in failures]
     return Overview(
         fits=Fits(store, list(digests)),
         failures=pd.DataFrame(failed, columns=["series", "error"], dtype=object),

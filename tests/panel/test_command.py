@@ -6,6 +6,9 @@ import pytest
 
 import pymc_cycle as pc
 from pymc_cycle.cli import main
+from pymc_cycle.data.reading.files import File
+from pymc_cycle.data.reading.options import Options
+from pymc_cycle.data.reading.read import empty_series
 from pymc_cycle.panel.store import place
 from tests.panel.conftest import economy
 
@@ -44,6 +47,35 @@ def test_one_flag_gives_each_series_its_own_indicator(command):
     code, said = command("--indicator", "orders.csv", "{}")
     assert code == 4 and "could not fit FR: Indicator 'FR'" in said
     assert pd.read_csv("out/overview.csv")["next_kind"].tolist() == ["nowcast"]
+
+
+def test_an_empty_column_fails_like_any_other_series(command):
+    table = pd.DataFrame({"IT": None, "DE": economy(0, 0), "Notes": None})
+    table.to_csv("gdp.csv", index_label="date")
+    code, said = command()
+    assert code == 4 and "1 series could not be fitted" in " ".join(said.split())
+    assert "could not fit IT: The series has no values" in said and "--select" in said
+    assert "The series has no values" in Path("out/overview.html").read_text(encoding="utf-8")
+    assert command("--select", "DE")[0] == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "select", "names"),
+    [
+        ("date,a,b,c,Notes / 2019,1,,NA, / 2020,2,,NA,", None, ["b", "c"]),
+        ("date,GDP a,GDP b,CPI / 2019,1,, / 2020,2,,", "GDP", ["GDP b"]),
+        (
+            "geo,time,gdp,debt / PL,2019,1, / PL,2020,2, / DE,2019,3, / DE,2020,4, / "
+            "FR,2019,, / FR,2020,,",
+            None,
+            ["debt", "FR"],
+        ),
+        ("geo,2018,2019,2020 / Europe / PL,1,2,3 / IT,:,:,: / DE,4,5,6 / Source: x", None, ["IT"]),
+    ],
+)
+def test_empty_series_are_told_from_notes_and_subheadings(tmp_path, text, select, names):
+    (path := tmp_path / "table.csv").write_text(text.replace(" / ", "\n"))
+    assert empty_series(File(path), select, Options()) == names
 
 
 @pytest.mark.parametrize(

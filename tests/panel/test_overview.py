@@ -148,3 +148,9 @@ def test_a_dask_cluster_gives_what_local_processes_give(tmp_path):
         remote = pc.overview(table, executor=client, **options)
     pd.testing.assert_frame_equal(remote.table, local.table, check_exact=True)
     pd.testing.assert_frame_equal(remote.gaps, local.gaps, check_exact=True)
+
+
+def test_an_empty_column_is_among_the_failures(overview):
+    with pytest.warns(pc.CycleWarning, match="1 failed.*none: The series has no values. Check"):
+        result = overview(pd.DataFrame({"none": np.nan, "some": economy(0, 0)}))
+    assert list(result.failures["series"]) == ["none"] and list(result.fits) == ["some"]

@@ -99,6 +99,15 @@ def matching(candidates: list[Candidate], terms: Sequence[str]) -> list[Candidat
     return _main(chosen)
 
 
+def without_values(candidates: list[Candidate], terms: Sequence[str]) -> list[Candidate]:
+    """The series that match every term, and that `matching` passes over as empty."""
+    chosen = [c for c in candidates if c.empty and not c.extra]
+    for term in terms:
+        hits = set(_matches(candidates, term))
+        chosen = [c for c in chosen if c in hits]
+    return chosen
+
+
 def _main(candidates: list[Candidate]) -> list[Candidate]:
     filled = [c for c in candidates if not c.empty]
     return [c for c in filled if not c.extra] or [c for c in filled if c.extra != "text"] or filled

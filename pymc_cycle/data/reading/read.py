@@ -15,14 +15,16 @@ from pymc_cycle.data.frequency import MONTHS_IN
 from pymc_cycle.data.growth import check_growth, growth_rates
 from pymc_cycle.data.reading.assemble import assemble, dated_values
 from pymc_cycle.data.reading.catalogue import catalogue
-from pymc_cycle.data.reading.choice import matching, pick
+from pymc_cycle.data.reading.choice import matching, pick, without_values
 from pymc_cycle.data.reading.columns import Candidate
 from pymc_cycle.data.reading.doubts import Doubt, mostly_gaps
 from pymc_cycle.data.reading.files import File, about
 from pymc_cycle.data.reading.grid import quote
+from pymc_cycle.data.reading.headings import HEADING
 from pymc_cycle.data.reading.listing import listing
 from pymc_cycle.data.reading.options import Options
 from pymc_cycle.data.spans import between
+from pymc_cycle.data.words import says
 from pymc_cycle.errors import CycleWarning, InputError
 
 
@@ -182,8 +184,7 @@ def read_table(
     """
     options = Options.among(locals())
     check_growth(growth)
-    items = select if isinstance(select, list | tuple) and select else [select]
-    selections = [_terms(item) for item in items]
+    selections = _selections(select)
     with _reading(path) as file:
         candidates = catalogue(file, [term for terms in selections for term in terms], options)
         selections = selections if column is None else [[]]
@@ -242,6 +243,20 @@ def list_series(
         return listing(candidates, matching(candidates, terms) if terms else None, options)
 
 
+def empty_series(file: File, select: Any, options: Options) -> list[str]:
+    """The names of the series that `read_table` leaves out because they have no value at all."""
+    selections, names = _selections(select), []
+    candidates = catalogue(file, [term for terms in selections for term in terms], options)
+    for c in (c for terms in selections for c in without_values(candidates, terms)):
+        heading = c.labels.get(f"{HEADING} 0", "")
+        # Where the dates run across, a blank row may as well be a subheading or a footnote.
+        if says(heading, "attribute") or (c.table.grid.turned and not any(c.cells)):
+            continue
+        # A long table's empty column counts once, and not for each of its keys.
+        names.append(heading if c.rows.keys and c.columns[0] not in c.table.values else c.name)
+    return list(dict.fromkeys(names))
+
+
 def _each(chosen: list[Candidate], options: Options) -> dict[str, tuple[pd.Series, list[Doubt]]]:
     """Beside series that ``resample`` applies to, those of a lower frequency keep their own."""
     dated, read = {}, {}
@@ -284,6 +299,11 @@ def _report(doubts: list[Doubt], series: pd.Series, growth: str | None) -> None:
         months = None if doubt.dates is None else doubt.dates.asfreq("M")
         if months is None or ((months >= first) & (months <= last)).any():
             warnings.warn(CycleWarning(doubt.message), stacklevel=3)
+
+
+def _selections(select: Any) -> list[list[str]]:
+    items = select if isinstance(select, list | tuple) and select else [select]
+    return [_terms(item) for item in items]
 
 
 def _terms(select: Any) -> list[str]:
