@@ -84,21 +84,6 @@ def test_every_prior_can_be_set():
     assert model(priors=found.priors).priors == found.priors
 
 
-def test_nothing_after_a_date_reaches_the_model_known_at_it():
-    lags, later = {"gdp": 2, "production": 1}, MONTHLY.copy()
-    later.loc["2012-05":] *= np.linspace(-1, 5, 92)[:, None]
-    later.loc["2012-04", "production"] = 1e3
-    y = GDP.mask(GDP.index >= "2012Q1", 3 * GDP)
-    with pytest.warns(pc.CycleWarning):
-        changed = model(later, y).spec
-    known = model().spec.known_at("2012-04", lags)
-    assert changed.known_at("2012-04", lags).fingerprint() == known.fingerprint()
-    fresh = {name: x[: "2012-03" if name in lags else "2012-04"] for name, x in MONTHLY.items()}
-    assert model(fresh, GDP[:"2011Q4"]).spec.fingerprint() == known.fingerprint()
-    assert known.begun == 2
-    assert model().spec.known_at("2012-05", lags).fingerprint() != known.fingerprint()
-
-
 def test_units_and_base_years_change_only_the_units():
     scaled = MONTHLY * [7, 0.01, 1000]
     one, other = (at_prior_draws(model(*x), 4) for x in ((MONTHLY, GDP), (scaled, 3 * GDP)))

@@ -107,10 +107,6 @@ class Settled:
     def mean_change(self) -> float:
         return float(np.diff(sample.filled(self.modelled)).mean())
 
-    def as_asked(self) -> Indicator:
-        settings = {name: getattr(self, name) for name in CHOICES if name not in self.chosen}
-        return Indicator(self.series, priors=self.priors, **settings)
-
     @property
     def frequency(self) -> str:
         return {12: "monthly", 4: "quarterly", 1: "annual"}[self.modelled.per_year]

@@ -74,7 +74,6 @@ class OwnJointSpecification(Own, JointSpecification):
             robust=form.robust,
             lasting=True,
             indicators=tuple(indicators),
-            asked={},
             numbers=form.numbers(),
             months=months,
         )

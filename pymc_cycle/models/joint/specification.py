@@ -13,7 +13,6 @@ from pymc_cycle.compiled.kernel import Kernel
 from pymc_cycle.data.series import Observations
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.contract import Specification, Values
-from pymc_cycle.models.families import from_plain, to_plain
 from pymc_cycle.models.findings import Finding
 from pymc_cycle.models.joint import findings, vintages
 from pymc_cycle.models.joint.calendar import Calendar, as_periods
@@ -30,7 +29,6 @@ from pymc_cycle.models.joint.parameters import (
 from pymc_cycle.models.joint.paths import JointProcess
 from pymc_cycle.models.joint.system import GROWING, STABLE, Form, Member, make_system
 from pymc_cycle.models.joint.unrelated import Unrelated
-from pymc_cycle.models.meaning import breaks_until, step_dates
 from pymc_cycle.models.trend_cycle import specification as alone
 from pymc_cycle.models.trend_cycle.priors import TrendCyclePriors
 from pymc_cycle.statespace import terms
@@ -50,8 +48,6 @@ class JointSpecification(alone.TrendCycleSpecification):
     )
 
     indicators: tuple[Settled, ...]
-    # The user's own ``trending`` and priors, as plain data, for when the rest is chosen afresh.
-    asked: Mapping[str, Any]
 
     def dims(self) -> dict[str, list]:
         own = {dim: [x.name for x in self.indicators if has(x)] for dim, has in DIMS.items()}
@@ -145,30 +141,6 @@ class JointSpecification(alone.TrendCycleSpecification):
         last = np.flatnonzero(np.isfinite(self.values).any(axis=1))[-1]
         return max(int(last) // self.form.members[0].span + 1 - self.data.n, 0)
 
-    def known_at(self, date: Any, lags: Mapping[str, int] | None = None) -> Any:
-        """The model that its user would have had at the end of ``date``.
-
-        Each of the `observed` comes out so many ``lags`` months after its period ends; by default
-        none. Scales, choices and default priors are made afresh.
-        """
-        series = vintages.published(self.observed, date, lags or {})
-        data = vintages.cut(self.data, series[self.data.name])
-        indicators = {x.name: replace(x.as_asked(), series=series[x.name]) for x in self.indicators}
-        dates = step_dates(self.breaks, self.regressors)
-        options = ("log", "order", "seasonal", "robust", "invert", "in_logs", "without")
-        given = self.given_regressors.iloc[: data.n]
-        later = specify(
-            data,
-            indicators,
-            regressors=given if given.shape[1] else None,
-            breaks=[name for name in self.breaks if name not in dates] + breaks_until(dates, data),
-            trending=self.asked["trending"],
-            priors=JointPriors(**{key: from_plain(x) for key, x in self.asked["priors"].items()}),
-            **{name: getattr(self, name) for name in options},
-        )
-        assert isinstance(later, JointSpecification)
-        return later
-
     def indicator_settings(self) -> pd.DataFrame:
         rows = {x.name: x.settings() for x in self.indicators}
         return pd.DataFrame.from_dict(rows, "index").rename_axis("indicator")
@@ -242,10 +214,6 @@ def specify(data: Observations, indicators: Any, **options: Any) -> alone.TrendC
     spec = JointSpecification(
         **_headline_fields(replace(headline, priors=JointPriors(**asked))),
         indicators=tuple(settle(name, x, data) for name, x in given.items()),
-        asked={
-            "trending": None if options.get("trending") is None else headline.trending,
-            "priors": {key: to_plain(x) for key, x in asked.items() if x is not None},
-        },
     )
     for x in spec.indicators:
         with naming(x.name):

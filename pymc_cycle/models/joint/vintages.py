@@ -1,38 +1,15 @@
-"""The indicators as they stood at an earlier date, or as they stand at a later one."""
+"""The indicators of a fit, on later or revised data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from pymc_cycle.checks import whole_number
-from pymc_cycle.data.series import Observations, prepare
+from pymc_cycle.data.series import Observations
 from pymc_cycle.errors import InputError
-from pymc_cycle.models.joint.calendar import months_of
 from pymc_cycle.models.joint.indicator import CHOICES, Settled, by_name, dated, naming, within
 from pymc_cycle.models.revision import with_history
-
-
-def published(
-    series: Mapping[str, pd.Series], date: Any, lags: Mapping[str, int]
-) -> dict[str, pd.Series]:
-    """What was out by the end of ``date``, if each value comes ``lags`` months after its period."""
-    for name in (name for name in lags if name not in series):
-        raise InputError(f"There is a lag for {name!r}, but the series are {list(series)}.")
-    now = pd.Period(date if isinstance(date, pd.Period) else str(date)).asfreq("M", how="end")
-    waits = {name: whole_number(f"The lag of {name!r}", lags.get(name, 0), 0) for name in series}
-    return {
-        name: x[months_of(x.index, "end") + waits[name] <= now.ordinal]
-        for name, x in series.items()
-    }
-
-
-def cut(data: Observations, known: pd.Series) -> Observations:
-    """The headline through the last of its ``known`` values."""
-    n = int(np.flatnonzero(known.notna()).max(initial=-1)) + 1
-    return prepare(Observations(data.series.iloc[:n], data.excluded[:n]), [])
 
 
 def revised(old: Sequence[Settled], indicators: Any, headline: Observations) -> tuple[Settled, ...]:
