@@ -117,9 +117,9 @@ def _indicators(fit: CycleFit) -> Iterator[str]:
         size = f"{abs(row['loading']):.1f}{'%' if row['log'] else ' points'}"
         when = "at about the same time"
         if row["lead_lower"] > 0 or row["lead_upper"] < 0:
-            when = (
-                f"about {abs(row['lead']):.0f} months {'earlier' if row['lead'] > 0 else 'later'}"
-            )
+            months = round(abs(row["lead"]))
+            when = f"about {months} months " if months > 1 else "about a month "
+            when += "earlier" if row["lead"] > 0 else "later"
         way = "higher" if row["loading"] > 0 else "lower"
         yield f"{name}: {size} {way} for each point of the gap, {when}."
 

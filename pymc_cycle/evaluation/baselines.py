@@ -1,6 +1,5 @@
 """The usual tools, from statsmodels, by maximum likelihood through the Kalman filter."""
 
-import threading
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -9,17 +8,14 @@ import numpy as np
 from scipy.stats import norm
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 from statsmodels.tsa.statespace.structural import UnobservedComponents
-from threadpoolctl import threadpool_limits
 
 from pymc_cycle.data.series import Observations
 from pymc_cycle.errors import InputError
 from pymc_cycle.evaluation.scores import Prediction
 from pymc_cycle.models.bands import default_bands
+from pymc_cycle.sampling.cores import one_blas_thread
 
 REFERENCE = "AR(2)"
-
-# A thread limit is process-wide, so overlapping fits would restore the wrong one.
-_LIMITING = threading.Lock()
 
 
 class Form(NamedTuple):
@@ -93,8 +89,7 @@ def _standardized(data: Observations, form: Form) -> tuple[np.ndarray, Callable]
 def _best_forecast(model: Any, starts: list, horizon: int) -> Prediction:
     quiet = {"disp": False, "warn_convergence": False, "cov_type": "none"}
     fits = []
-    # On a busy machine, BLAS threads make these tiny problems many times slower.
-    with _LIMITING, threadpool_limits(1, "blas"), np.errstate(all="ignore"):
+    with one_blas_thread(), np.errstate(all="ignore"):
         for start in starts:
             try:
                 fit = model.fit(np.array(start, dtype=float), maxiter=500, **quiet)

@@ -2,11 +2,24 @@
 
 import math
 import os
+import threading
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from pymc_cycle.checks import whole_number
+
+# A thread limit is process-wide, so overlapping fits would restore the wrong one.
+_LIMITING = threading.Lock()
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """On a busy machine, BLAS threads make small problems many times slower."""
+    with _LIMITING, threadpool_limits(1, "blas"):
+        yield
 
 
 def resolve_cores(cores: int | None, jobs: int) -> int:

@@ -4,18 +4,20 @@ The steps are Crank-Nicolson ones (Cotter et al. 2013). Only the posterior's dep
 can get one rejected, so they stay long in many dimensions, where a random walk's must shrink.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 import scipy  # which loads its slow parts on first use
 
-_FREEDOM = 8.0
+_FREEDOM = 14.0
 _MOST_SKEW = 0.7
 _TAIL = 1.645  # the Normal quantile at which skewness is measured
 _JUMPS = 0.3  # the share of steps that may change the part
 _BLUR = 0.35  # of the borders between parts, in sds
+_REFINEMENTS, _POINTS_FOR_A_PART = 10, 1200
+_POOLED = 0.3  # the share of a part's covariance that comes from the mean over all parts
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +42,8 @@ class Proposal:
     def fitted(cls, walks: np.ndarray, doubt: float, parts: int, rng: np.random.Generator) -> Self:
         """To (draw, walker, coordinate) values, with correlations shrunk by the share ``doubt``.
 
-        The parts are slices across the direction in which the walkers have mixed least, which is
-        where a second mode or a bent ridge lies.
+        The parts start as slices across the direction in which the walkers have mixed least, which
+        is where a second mode or a bent ridge lies. Expectation-maximisation then moves them.
         """
         low, centre, high = np.quantile(walks, [0.05, 0.5, 0.95], axis=(0, 1))
         width = np.maximum((high - low) / (2 * _TAIL), 1e-9)
@@ -51,13 +53,24 @@ class Proposal:
         points = straight.reshape(-1, len(centre))
         lag, centred = max(len(walks) // 16, 1), straight - points.mean(axis=0)
         lasting = np.tensordot(centred[lag:], centred[:-lag], ([0, 1], [0, 1]))
-        slowest = scipy.linalg.eigh(lasting + lasting.T, _shrunk(points, doubt))[1][:, -1]
+        slowest = scipy.linalg.eigh(lasting + lasting.T, _shrunk(np.cov(points.T), doubt))[1][:, -1]
         order = np.argsort(points @ slowest + rng.normal(0, _BLUR, len(points)))
-        slices = [points[rows] for rows in np.array_split(order, parts)]
-        covariances = np.array([_shrunk(part, doubt) for part in slices])
-        covariances += 0.3 * (covariances.mean(axis=0) - covariances)
-        means = np.array([part.mean(axis=0) for part in slices])
-        return cls(centre, width, skew, means, np.linalg.cholesky(covariances))
+        shares = (order.argsort() * parts // len(order) == np.arange(parts)[:, None]).astype(float)
+        found = cls(centre, width, skew, *_moments(points, shares, doubt))
+        some = rng.permutation(len(points))[: parts * _POINTS_FOR_A_PART]
+        bent = walks.reshape(points.shape)
+        for rows in [*[some] * _REFINEMENTS, slice(None)] if parts > 1 else []:
+            means, roots = _moments(points[rows], found._shares(bent[rows]), doubt)
+            found = replace(found, means=means, roots=roots)
+        return found
+
+    def _shares(self, points: np.ndarray) -> np.ndarray:
+        """How far each part claims each point, scaled until all parts claim as much in all."""
+        shares = scipy.special.softmax(self._by_part(points)[1], axis=0)
+        for _ in range(20):
+            shares /= shares.sum(axis=1, keepdims=True)
+            shares /= shares.sum(axis=0)
+        return shares
 
     @cached_property
     def _inverses(self) -> np.ndarray:
@@ -93,8 +106,15 @@ class Proposal:
         return moved, np.logaddexp.reduce(densities) - np.logaddexp.reduce(self._by_part(moved)[1])
 
 
-def _shrunk(points: np.ndarray, doubt: float) -> np.ndarray:
-    covariance = np.cov(points.T)
+def _moments(points: np.ndarray, shares: np.ndarray, doubt: float) -> tuple[np.ndarray, np.ndarray]:
+    """Each part's mean, and the root of its covariance."""
+    weights = shares / shares.sum(axis=1, keepdims=True)
+    covariances = np.array([_shrunk(np.cov(points.T, aweights=own), doubt) for own in weights])
+    covariances += _POOLED * (covariances.mean(axis=0) - covariances)
+    return weights @ points, np.linalg.cholesky(covariances)
+
+
+def _shrunk(covariance: np.ndarray, doubt: float) -> np.ndarray:
     return covariance + doubt * (np.diag(np.diag(covariance) + 1e-9) - covariance)
 
 

@@ -24,6 +24,7 @@ from pymc_cycle.sampling.convergence import (
     has_settled,
     least_ess,
 )
+from pymc_cycle.sampling.cores import one_blas_thread
 from pymc_cycle.sampling.progress import Update, progress_bar
 from pymc_cycle.sampling.proposal import Proposal
 from pymc_cycle.sampling.target import (
@@ -40,8 +41,8 @@ from pymc_cycle.sampling.until_converged import Judge
 
 # A mode this far below the highest, in log density, has no weight; its chain searches again.
 _NEGLIGIBLE, _SEARCHES = 8.0, 3
-_ACCEPTANCE, _STEPS = 0.25, 1000
-_DRAWS_FOR_A_PART, _MOST_PARTS = 3, 5  # independent draws, for each parameter
+_ACCEPTANCE, _STEPS = 0.2, 1000
+_DRAWS_FOR_A_PART, _MOST_PARTS = 3, 8  # independent draws, for each parameter
 _SWEEPS_PER_PARAMETER = 600  # the most that is tried, unless the user allows a number
 Mover = Callable[[dict[str, np.ndarray]], dict[str, np.ndarray]]
 
@@ -119,7 +120,8 @@ class Walkers:
         _, count, columns = taken.shape
         each = count * (1 + sweeps * self.length**2 * _ACCEPTANCE / 4) / columns
         parts = int(np.clip(each // _DRAWS_FOR_A_PART, 1, _MOST_PARTS))
-        return Proposal.fitted(taken[..., :-1], min(0.2 / each, 0.5), parts, self.rng)
+        with one_blas_thread():
+            return Proposal.fitted(taken[..., :-1], min(0.2 / each, 0.5), parts, self.rng)
 
     def gather_strays(self) -> None:
         """While tuning, move any walker that is far below its chain's others to one of them."""
@@ -197,7 +199,7 @@ def sample_from_modes(
             )
             proposal, sweeps = walkers.learn(taken, length), max(min(length // 2, room), spacing)
             if ess < MIN_ESS * 0.5 * chains / MIN_CHAINS and room >= length:  # count it as tuning
-                taken, sweeps = taken[:0], length
+                taken, sweeps = taken[:0], min(2 * length, room)
             elif len(taken) >= 4 * each:
                 taken, spacing = taken[1::2], 2 * spacing
         if draws < _STEPS:
