@@ -54,7 +54,7 @@ LINES = {
     "fit": "fit output.csv --out out --seed 1 --draws 20 --max-sweeps 2000 --title Output",
     "update": "update second.nc gdp.csv --out out --draws 20 --max-sweeps 2000",
     "report": "report second.nc --out out --units dollars",
-    "backtest": "backtest output.csv --out out --model trend-cycle --origins 1 --max-sweeps 2000",
+    "backtest": "backtest output.csv --out out --model trend-cycle --origins 1 --seed 1",
     "mixed_flags": "fit output.csv --out out --log --level",
 }
 
