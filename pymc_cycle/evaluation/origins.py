@@ -15,7 +15,6 @@ from pymc_cycle.data.spans import covered, period_of
 from pymc_cycle.errors import InputError
 from pymc_cycle.models.joint.calendar import as_periods, months_of
 from pymc_cycle.models.joint.indicator import Indicator
-from pymc_cycle.models.joint.vintages import published
 
 USUAL_LAG = 1  # with indicators: the month or quarter that ends at an origin is not yet out
 
@@ -116,7 +115,7 @@ class Timeline:
         return known
 
     def _published(self, name: str, series: pd.Series, origin: pd.Period) -> pd.Series:
-        return published({name: series}, origin, {name: self.lags[name]})[name]
+        return _published({name: series}, origin, {name: self.lags[name]})[name]
 
 
 def in_order(origins: list[Any]) -> list[Any]:
@@ -124,3 +123,17 @@ def in_order(origins: list[Any]) -> list[Any]:
     if len({getattr(origin, "freqstr", "") for origin in origins}) > 1:
         origins = [origin.asfreq("M", "end") for origin in origins]
     return sorted(set(origins))
+
+
+def _published(
+    series: Mapping[str, pd.Series], date: Any, lags: Mapping[str, int]
+) -> dict[str, pd.Series]:
+    """What was out by the end of ``date``, if each value comes ``lags`` months after its period."""
+    for name in (name for name in lags if name not in series):
+        raise InputError(f"There is a lag for {name!r}, but the series are {list(series)}.")
+    now = pd.Period(date if isinstance(date, pd.Period) else str(date)).asfreq("M", how="end")
+    waits = {name: whole_number(f"The lag of {name!r}", lags.get(name, 0), 0) for name in series}
+    return {
+        name: x[months_of(x.index, "end") + waits[name] <= now.ordinal]
+        for name, x in series.items()
+    }

@@ -59,7 +59,7 @@ class Proposal:
         found = cls(centre, width, skew, *_moments(points, shares, doubt))
         some = rng.permutation(len(points))[: parts * _POINTS_FOR_A_PART]
         bent = walks.reshape(points.shape)
-        for rows in [*[some] * _REFINEMENTS, slice(None)] if parts > 1 else []:
+        for rows in [*[some] * _REFINEMENTS, order] if parts > 1 else []:
             means, roots = _moments(points[rows], found._shares(bent[rows]), doubt)
             found = replace(found, means=means, roots=roots)
         return found

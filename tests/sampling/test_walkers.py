@@ -59,7 +59,7 @@ def test_a_correlated_and_a_skewed_posterior_come_out_right_on_any_number_of_cor
 
 
 def test_chains_that_stay_in_different_modes_are_not_called_converged():
-    signs = iter([1, -1, 1, -1])
+    signs = iter([1, 1, -1, 1])  # with two in each, the proposal would learn to jump between them
     found, converged = sample(1e7, lambda x: x | {"x": 0 * x["x"] + next(signs)}, max_sweeps=600)
     assert not converged
-    assert np.sign(found["x"][..., 0].mean("draw")).to_numpy().tolist() == [1, -1, 1, -1]
+    assert np.sign(found["x"][..., 0].mean("draw")).to_numpy().tolist() == [1, 1, -1, 1]

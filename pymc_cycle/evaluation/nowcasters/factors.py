@@ -74,11 +74,13 @@ class DynamicFactor(Nowcaster):
             forms += [{"block": True, "changes": x} for x in {False, STABLE in kinds}]
         fits = []
         for form in forms:
-            with suppress(np.linalg.LinAlgError):  # EM can drive a variance to zero
+            with suppress(ValueError):  # EM can drive a variance to zero, and then to NaN
                 fits.append(cls(spec, robust=True, tolerance=1e-4, **form))
-        if not (fits := [fit for fit in fits if np.isfinite(fit._error())]):
+        with np.errstate(all="ignore"):
+            errors = [fit._error() for fit in fits]
+        if not np.isfinite(errors).any():
             raise InputError("EM broke down in every form of the model. Try later origins.")
-        return min(fits, key=cls._error)
+        return fits[np.argmin(errors)]
 
     def _error(self) -> float:
         """The mean size of the headline's surprises, given the indicators to the same date."""
@@ -91,7 +93,7 @@ class DynamicFactor(Nowcaster):
             weights = np.linalg.pinv(found.forecasts_error_cov[..., t][np.ix_(rows, rows)])
             own = rows.searchsorted(at)
             sizes.append(abs(weights[own] @ found.forecasts_error[rows, t] / weights[own, own]))
-        return float(np.nan_to_num(np.mean(sizes), nan=np.inf))
+        return float(np.nan_to_num(np.mean(sizes), nan=np.inf, posinf=np.inf))
 
     @staticmethod
     def suits(spec: Any) -> bool:
