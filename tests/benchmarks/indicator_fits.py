@@ -8,6 +8,7 @@ from unittest import mock
 
 import numpy as np
 import pandas as pd
+from statsmodels.tsa.ar_model import AutoReg
 
 import pymc_cycle as pc
 from pymc_cycle.data.series import prepare
@@ -80,10 +81,21 @@ def draws_of(fit, thin=1):
 
 
 def growth(draws, spec):
-    """The median and the 90% interval of the next quarter's growth, in log points."""
+    """The next quarter's growth with its 90% interval, and the next four's, in log points."""
     rng = np.random.default_rng(spec.data.n)
-    paths = spec.process(draws, rng).extend(np.empty((1, 0)), rng)
-    return np.quantile(np.diff(paths.series[:, -2:])[:, 0], [0.5, 0.05, 0.95]).tolist()
+    paths = spec.process(draws, rng).extend(np.empty((4, 0)), rng).series
+    ahead = paths[:, -4:] - paths[:, [-5]]
+    found = np.quantile(ahead[:, 0], [0.5, 0.05, 0.95])
+    return dict(zip(("ours", "lower", "upper"), found, strict=True)) | {
+        "a year on": np.median(ahead[:, 3])
+    }
+
+
+def autoregression(y, year, known):
+    """An AR(2)'s growth over the four quarters after the first ``known``."""
+    changes = 100 * np.diff(np.log(y.to_numpy()))
+    parameters = AutoReg(changes[: len(y[: str(year)]) - 1], 2).fit().params
+    return AutoReg(changes[: known - 1], 2).predict(parameters, known - 1, known + 2).sum()
 
 
 def expected_growth(draws, spec):
@@ -108,10 +120,22 @@ def hindsight(country, seed):
     if country == LONG:
         found["recession"] = fit.recession_probabilities(monthly=True).rename(index=str).to_dict()
     elif seed == 1:
-        start = time.process_time()
-        DynamicFactor(ours.spec, factors=2, maxiter=500)
-        found["factor seconds"] = time.process_time() - start
+        found["factor seconds"], found["factor steps"] = factor_time(ours.spec)
     return found
+
+
+def factor_time(spec, robust=False):
+    """Where 2020 breaks EM down, it is timed on clipped values."""
+    start = time.process_time()
+    try:
+        steps = DynamicFactor(spec, factors=2, maxiter=500, robust=robust).result.mle_retvals[
+            "iter"
+        ]
+    except ValueError:
+        if robust:
+            raise
+        return factor_time(spec, robust=True)
+    return time.process_time() - start, int(steps)
 
 
 def origins(spec, y, x, year):
@@ -130,7 +154,7 @@ def real_time(country, year, kind):
     seen = as_of(spec, y, x, END).process(draws, np.random.default_rng(0)).filtered.cycles[..., 0]
     found = {"gap": gap_table(fit), "quarters": {}}
     for place, known in origins(spec, y, x, year):
-        row = dict(zip(("ours", "lower", "upper"), growth(draws, known.pop(3)), strict=True))
+        row = growth(draws, known.pop(3))
         row["outcome"] = 100 * np.log(y.iloc[place] / y.iloc[place - 1])
         row["gap"] = np.median(seen[:, place])
         row |= {f"ours {k}": expected_growth(few, early) for k, early in known.items()}

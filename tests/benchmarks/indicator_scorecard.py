@@ -97,6 +97,20 @@ def of_the_nowcast(country):
     return found
 
 
+def a_year_on(country):
+    """Growth over the nowcast's quarter and the next three, for years that end by 2019."""
+    y, found = fits.data(country)[0], {}
+    outcome = 100 * np.log(y.shift(-3) / y.shift(1))
+    for kind in (OURS, ALONE):
+        found[kind] = real_time(country, kind)["a year on"][:"2019Q1"]
+    rows = pd.DataFrame(found).assign(outcome=outcome)
+    rows["AR(2)"] = [
+        fits.autoregression(y, max(x for x in ESTIMATED if x < date.year), y.index.get_loc(date))
+        for date in rows.index
+    ]
+    return {kind: error(rows, kind) / error(rows, "AR(2)") for kind in (OURS, ALONE)}
+
+
 def with_noise(country):
     used = fits.model(*fits.data(country, NOISE)).spec.smooth
     noisy = gap(country, NOISE if used else ALONE)["median"]
@@ -126,7 +140,8 @@ def sampling():
         [kept(fits.hindsight, c, seed) | {"country": c} for c in countries() for seed in SEEDS]
     )
     each = runs.groupby("country").agg(
-        {"converged": "sum", "r_hat": "max", "seconds": "mean", "factor seconds": "max"}
+        {"converged": "sum", "r_hat": "max", "seconds": "mean"}
+        | {"factor seconds": "max", "factor steps": "max"}
     )
     print(markdown(each.round(3)))
     print("Time over the factor model's:", each["seconds"].sum() / each["factor seconds"].sum())
@@ -161,6 +176,7 @@ def show(measure, *arguments, geometric=False):
 
 if __name__ == "__main__":
     show(of_the_nowcast, geometric=True)
+    show(a_year_on, geometric=True)
     show(of_the_gap, OURS)
     show(of_the_gap, ALONE)
     show(with_noise)
