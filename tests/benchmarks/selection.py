@@ -6,6 +6,7 @@ With `states`: how often it tells cycles with states of their own from cycles th
 """
 
 import functools
+import itertools
 import sys
 import time
 import warnings
@@ -65,7 +66,7 @@ def main():
     print(markdown(table.round().astype(int)))
 
 
-def two_cycles(per_cycle, seed):
+def two_cycles(per_cycle, seed, n):
     """With their own states, a shock moves the two cycles' amplitudes and phases opposite ways."""
     rng = np.random.default_rng([per_cycle, seed])
     years, size = np.array([rng.uniform(3, 5), rng.uniform(8, 12)]), 2 if per_cycle else None
@@ -74,16 +75,17 @@ def two_cycles(per_cycle, seed):
     for name in ("alpha_A", "alpha_P"):
         signs = rng.choice([-1, 1]) * (np.array([1, -1]) if per_cycle else 1)
         x[name] = signs * rng.uniform(0.2, 0.4, size)
-    return pc.simulate(100, **x, per_cycle=per_cycle, mu=2, start="1995Q1", random_seed=rng)
+    return pc.simulate(n, **x, per_cycle=per_cycle, mu=2, start="1995Q1", random_seed=rng)
 
 
-def weigh_states(per_cycle, seed):
-    y = two_cycles(per_cycle, seed)
+def weigh_states(per_cycle, seed, n):
+    y = two_cycles(per_cycle, seed, n)
     models = {kind: pc.CycleModel(y, per_cycle=kind == "own") for kind in ("common", "own")}
     with warnings.catch_warnings(action="ignore", category=pc.CycleWarning):
         table = pc.select(models, random_seed=seed, cores=1, progressbar=False).table
     evidence = table.set_index("model")["log_evidence"]
     return {
+        "n": n,
         "per_cycle": per_cycle,
         "correct": (table["model"][0] == "own") == per_cycle,
         "converged": bool(table["converged"][0]),
@@ -93,14 +95,14 @@ def weigh_states(per_cycle, seed):
 
 def states():
     rows = []
-    for seed in range(REPLICATIONS // 2):
-        for per_cycle in (False, True):
-            work = functools.partial(weigh_states, per_cycle, seed)
-            rows.append(remembered("selection", f"states {per_cycle} {seed}", work))
+    for n, count in {100: 10, 240: 5}.items():
+        for seed, per_cycle in itertools.product(range(count), (False, True)):
+            work = functools.partial(weigh_states, per_cycle, seed, n)
+            rows.append(remembered("selection", f"states {n} {per_cycle} {seed}", work))
             print(seed, rows[-1], flush=True)
     how = {"correct": ["size", "sum"], "converged": "sum"}
     how |= {"log_bayes_factor": ["min", "median", "max"]}
-    print(pd.DataFrame(rows).groupby("per_cycle").agg(how).round(1).to_string())
+    print(pd.DataFrame(rows).groupby(["n", "per_cycle"]).agg(how).round(1).to_string())
 
 
 if __name__ == "__main__":
