@@ -188,3 +188,11 @@ def test_a_cycle_that_is_upside_down_is_caught():
         for name, x in MONTHLY.items()
     }
     assert codes(fitted(forced))["inverted_cycle"].grave
+
+
+@pytest.mark.parametrize("name", ["gdp", None])
+def test_a_seasonal_headline_can_be_diagnosed(name):
+    y = (GDP * np.resize([0.97, 1.0, 1.01, 1.02], len(GDP))).rename(name)
+    output = pc.Indicator(MONTHLY["production"], priors={"loading": pc.Normal(0, 0.7)})
+    model = pc.TrendCycleModel(y, log=True, seasonal=True, indicators={"production": output})
+    assert "seasonal" not in codes(at_prior_draws(model, 8))

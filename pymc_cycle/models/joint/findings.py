@@ -160,7 +160,7 @@ def _check_predictions(process: Any) -> Iterator[Finding]:
     y, errors = process.stationary_sample(), process.one_step.errors.mean(axis=0)
     table = pd.DataFrame({"y": y, 1: y.shift(1), 2: y.shift(2), "one": 1.0, "ours": errors})
     if spec.seasonal:
-        table[[3, 4]] = pd.concat([y.shift(spec.data.per_year + k) for k in (0, 1)], axis=1)
+        table[3], table[4] = y.shift(spec.data.per_year), y.shift(spec.data.per_year + 1)
     first = np.isfinite(spec.values[:, 1:]).any(axis=1).argmax() // process.span
     table = table.iloc[first + spec.data.per_year :].dropna()
     if len(table) < 3 * _LEAST_PAIRS:
