@@ -178,7 +178,9 @@ def test_an_indicator_with_a_cycle_of_its_own_is_caught():
     walk = 100 * np.exp((0.005 + noise(5)[: len(GDP)].to_numpy() / 200).cumsum())
     found = codes(fitted({"foreign": foreign}, pd.Series(walk, GDP.index)))
     assert found.keys() & {"captured_cycle", "inverted_cycle"}
-    assert "indicators_do_not_help" in found
+    said = found["indicators_do_not_help"].message
+    assert ("hardly better" in said) == ("errors are 0." in said)
+    assert not any("headline" in finding.caveat for finding in found.values())
 
 
 def test_a_cycle_that_is_upside_down_is_caught():

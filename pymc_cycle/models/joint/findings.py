@@ -148,7 +148,7 @@ def _check_owner(process: Any, strongest: str, shares: np.ndarray) -> Iterator[F
             f"{percent(shares[1:].max())} of its yearly changes and only {percent(shares[0])} of "
             f"those of {spec.data.name!r}.",
             advice=f"Leave out {strongest!r}, or check its kind of trend.",
-            caveat=f"the cycle is that of {strongest}, and hardly the headline's",
+            caveat=f"the cycle is that of {strongest}, and explains little of the series itself",
             indicators=(strongest,),
             grave=True,
         )
@@ -174,8 +174,9 @@ def _check_predictions(process: Any) -> Iterator[Finding]:
     if (ratio := np.abs(ours).mean() / np.abs(rival).mean()) > _USEFUL:
         yield Finding(
             code="indicators_do_not_help",
-            message=f"With the indicators, {spec.data.name!r} is predicted no better than from its "
-            f"own past: the errors are {ratio:.2f} times those of an autoregression.",
+            message=f"With the indicators, {spec.data.name!r} is predicted "
+            f"{'hardly' if round(ratio, 2) < 1 else 'no'} better than from its own past: the "
+            f"errors are {ratio:.2f} times those of an autoregression.",
             advice="Give the nowcast little weight, or add an indicator that is closer to the "
             "headline, such as production.",
             caveat="the indicators do not improve the nowcast",
