@@ -302,6 +302,8 @@ def test_the_way_out_keeps_gaps(write, text):
         (ODDLY, {}, "--column, --first-date and --frequency"),
         (ODDLY, {"column": "v"}, "needs the oldest value's date.*--first-date"),
         (ODDLY, {"column": "v", "first_date": "2015-07"}, "how far apart.*--frequency"),
+        (ODDLY, {"column": "v", "first_date": "2015"}, "monthly, quarterly or annual"),
+        ("a,b / 1,2 / 3,5", {"select": "b", "first_date": "2015"}, "heading or number in --column"),
         (ODDLY, {"column": "w"} | BY_HAND, "no column 'w'"),
         (
             ODDLY,
@@ -339,3 +341,12 @@ def test_values_are_not_taken_for_day_numbers_or_decimal_years(write):
     table["data"] = rng.integers(40_000, 45_000, 60)
     table["near"] = rng.normal(2015, 3, 60).round(2)
     np.testing.assert_array_equal(read_table(write(table.to_csv())), table)
+
+
+def test_terms_that_name_several_series_are_shown_apart(write):
+    path = write("year,a,b c / 2015,1,2 / 2016,3,5 / 2017,4,7")
+    with pytest.raises(InputError, match=r'write select=\["a", "b c"\]') as caught:
+        read_table(path, select=[["a", "b c"]])
+    assert 'write --select a --select "b c".' in for_commands(message_of(caught.value))
+    with pytest.raises(InputError, match=r"at once\. Choose"):
+        read_series(path, select=["a", "b c"])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from pymc_cycle.advice import Phrase, message_of
+from pymc_cycle.advice import Option, Phrase, message_of
 from pymc_cycle.data.names import fold
 from pymc_cycle.data.reading import grid
 from pymc_cycle.data.reading.axes import REACH
@@ -72,6 +72,16 @@ def _search(
 ) -> tuple[list[Candidate], dict[str, str]]:
     """The series, and for each sheet what kept its own from being found, if anything did."""
     blocks = [without_sheet_title(find_blocks(sheet)) for sheet in sheets]
+    if not any(blocks) and options.first_date is not None:
+        raise InputError(
+            Phrase(
+                "No column or row of dates was found, and ",
+                Option("first_date"),
+                " then dates only one series. Give its heading or number in ",
+                Option("column"),
+                ". To read several, add a column of dates to the file.",
+            )
+        )
     if not any(blocks):
         raise InputError(
             Phrase(

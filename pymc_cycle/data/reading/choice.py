@@ -76,8 +76,13 @@ def _lone_name(candidate: Candidate) -> str:
     return telling[-1] if telling else ""
 
 
-def matching(candidates: list[Candidate], terms: Sequence[str]) -> list[Candidate]:
-    """The series with values that match every term; at least one."""
+def matching(
+    candidates: list[Candidate], terms: Sequence[str], *, several: bool = False
+) -> list[Candidate]:
+    """The series with values that match every term; at least one.
+
+    With ``several``, the caller takes further selections, and an error says how.
+    """
     chosen = candidates
     for term in terms:
         hits = {id(c) for c in _matches(candidates, term)}
@@ -93,7 +98,12 @@ def matching(candidates: list[Candidate], terms: Sequence[str]) -> list[Candidat
         chosen = [c for c in chosen if id(c) in hits]
     wanted = " and ".join(map(quote, terms))
     if not chosen:
-        raise InputError(Phrase(f"No one series matches {wanted} at once. ", _choices(candidates)))
+        apart = " ".join(Option("select", term).command for term in terms)
+        each = Either(Option("select", list(terms)), apart)
+        hint = Phrase("To take each of them, write ", each, ". ") if several else ""
+        raise InputError(
+            Phrase(f"No one series matches {wanted} at once. ", hint, _choices(candidates))
+        )
     if all(c.empty for c in chosen):
         raise InputError(Phrase(f"The series {wanted} has no values. ", _choices(candidates)))
     return _main(chosen)

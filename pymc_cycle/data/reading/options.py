@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import pandas as pd
 
-from pymc_cycle.advice import Option, Phrase
+from pymc_cycle.advice import Either, Option, Phrase
 from pymc_cycle.data.spans import period_of
 from pymc_cycle.errors import InputError
 
@@ -88,7 +88,7 @@ class Options:
                 Phrase(
                     f"{self.first_date!r} does not show how far apart the values are. Add ",
                     Option("frequency", "monthly"),
-                    ', "quarterly" or "annual".',
+                    Either(', "quarterly" or "annual".', ", quarterly or annual."),
                 )
             )
         return period.asfreq(freq or period.freqstr[0], "start")

@@ -188,7 +188,9 @@ def read_table(
     with _reading(path) as file:
         candidates = catalogue(file, [term for terms in selections for term in terms], options)
         selections = selections if column is None else [[]]
-        chosen = {c.name: c for terms in selections for c in matching(candidates, terms)}
+        chosen = {
+            c.name: c for terms in selections for c in matching(candidates, terms, several=True)
+        }
         read = _each(list(chosen.values()), options)
         table = _together({name: growth_rates(y, growth) for name, (y, _) in read.items()})
         table = _between(table, start, end)
