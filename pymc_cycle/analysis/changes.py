@@ -209,9 +209,11 @@ def _gap_words(gap: pd.DataFrame, date: object, logged: bool) -> str:
 def _phase_words(phase: pd.DataFrame, direction: int) -> str:
     if not direction:
         phase = phase.replace({"phase": dict(zip(clock.PHASES, clock.NEUTRAL, strict=True))})
-    words = {
-        view: f"{row['phase']} ({percent(row['probability'])})" for view, row in phase.iterrows()
-    }
+    words = {}
+    for view, row in phase.iterrows():
+        name, chance = row["phase"], percent(row["probability"])
+        called = row["probability"] > 0.505  # as in the brief
+        words[view] = f"{name} ({chance})" if called else f"unclear ({name} {chance})"
     then, now = phase["date"]["before"], phase["date"]["now"]
     text = f"The phase at {then} was {words['before']} and now reads {words['revised']}"
     return text + ("." if now == then else f"; at {now} it is {words['now']}.")

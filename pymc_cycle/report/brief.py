@@ -197,7 +197,10 @@ def _recession(contents: Contents, chances: pd.Series) -> Fact:
         and len(ahead.recession_by) >= data.year
     ):
         span = "a year" if data.calendar else f"{data.year} observations"
-        detail = f"{percent(ahead.recession_by.iloc[data.year - 1])} at a later date within {span}"
+        later = f"at a later date within {span}"
+        if data.calendar and data.year == 1:
+            later = f"in {data.index[-1] + 1}"
+        detail = f"{percent(ahead.recession_by.iloc[data.year - 1])} {later}"
     value = percent(chances.iloc[-1])
     when = f"in {data.index[-1]}" if contents.spec.begun else "now"
     return Fact(label="Probability of recession", value=value, units=when, detail=detail)

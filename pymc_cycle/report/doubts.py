@@ -29,6 +29,8 @@ def plain(findings: Iterable[Finding], cycles: int) -> list[str]:
     for finding in findings:
         other = f"a technical check ({finding.code.replace('_', ' ')}) raised a doubt"
         words = _PLAIN.get(finding.code) or finding.caveat or other
+        if finding.code == "outliers" and len(finding.dates) == 1:
+            words = words.replace("a few shocks are", "one shock is")
         if finding.dates:
             words += f" ({', '.join(finding.dates[:3])}{' and others' * (len(finding.dates) > 3)})"
         lines.append(f"cycle {finding.cycle}: {words}" if finding.cycle and cycles > 1 else words)

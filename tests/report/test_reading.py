@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pymc_cycle import TrendCycleModel
 from pymc_cycle.advice import Option, Phrase, for_commands, percent
+from pymc_cycle.analysis.changes import _phase_words
 from pymc_cycle.analysis.diagnosis import NO_CYCLE_PROBABILITY
 from pymc_cycle.evaluation.selection import Selection
 from pymc_cycle.models.findings import Diagnosis, Finding
@@ -14,9 +16,11 @@ from pymc_cycle.models.paper.priors import Priors
 from pymc_cycle.report.about import About
 from pymc_cycle.report.contents import gather
 from pymc_cycle.report.cycles import last_turn, next_turn
+from pymc_cycle.report.doubts import lesser
 from pymc_cycle.report.numbers import GROWTH, Scale
 from pymc_cycle.report.reading import read
 from tests.analysis.fits import LEVEL, SINE, TWO, series
+from tests.joint.economies import at_prior_draws, economy
 from tests.report.fits import level_fit, whole_fit
 
 
@@ -192,3 +196,23 @@ def test_a_trough_at_the_last_date_is_not_followed_by_another():
         probabilities=pd.DataFrame(index=[last]),
     )
     assert next_turn(turns, 1, {}).startswith("that trough, if it comes later: around 2009Q3")
+
+
+def test_an_update_calls_no_phase_that_the_brief_left_unclear():
+    columns = {"date": "2008Q3", "phase": "slowdown", "probability": [0.46, 0.63, 0.63]}
+    said = _phase_words(pd.DataFrame(columns, ["before", "revised", "now"]), 1)
+    assert "was unclear (slowdown 46%) and now reads slowdown (63%)" in said
+
+
+@pytest.mark.parametrize(("count", "words"), [(1, "one shock is"), (2, "a few shocks are")])
+def test_one_outlier_is_not_a_few(count, words):
+    found = Finding("outliers", "Found.", "", dates=("2009Q1", "2020Q2")[:count])
+    assert lesser(Diagnosis(True, (found,)), 1)[0].startswith(words)
+
+
+def test_the_later_date_of_an_annual_series_is_named():
+    gdp = economy(years=30)[0]
+    model = TrendCycleModel(gdp.groupby(gdp.index.asfreq("Y")).mean(), log=True)
+    facts = read(gather(at_prior_draws(model, 20))).facts
+    (chance,) = (x for x in facts if x.label == "Probability of recession")
+    assert chance.detail.endswith("% in 2030")
