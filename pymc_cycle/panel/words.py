@@ -31,6 +31,8 @@ def headline(result: Overview) -> str:
     if len(likely := chances[chances > _LIKELY]):
         named = [f"{result._digests[x].title} ({percent(p)})" for x, p in likely.items()]
         return f"{text} A recession is likelier than not for {_some(named)}."
+    if 0 < len(chances) < count:
+        return f"{text} Recessions are dated for only {len(chances)}, and none is likely now."
     return text + " For none is a recession likelier than not." * bool(len(chances))
 
 

@@ -1,4 +1,5 @@
 import pickle
+from types import SimpleNamespace
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 import pymc_cycle as pc
 from pymc_cycle.analysis.clock import PHASES
 from pymc_cycle.panel.store import place
+from pymc_cycle.panel.words import headline
 from tests.panel.conftest import NAMES, RATE, economies, economy
 from tests.report.fits import HOSTILE
 
@@ -154,3 +156,9 @@ def test_an_empty_column_is_among_the_failures(overview):
     with pytest.warns(pc.CycleWarning, match="1 failed.*none: The series has no values. Check"):
         result = overview(pd.DataFrame({"none": np.nan, "some": economy(0, 0)}))
     assert list(result.failures["series"]) == ["none"] and list(result.fits) == ["some"]
+
+
+@pytest.mark.parametrize(("other", "words"), [(0.2, "For none"), (np.nan, "dated for only 1,")])
+def test_no_recession_is_ruled_out_for_a_series_without_a_probability(other, words):
+    table = pd.DataFrame({"phase": "expansion", "recession_probability": [0.1, other]})
+    assert words in headline(SimpleNamespace(table=table))
