@@ -8,6 +8,13 @@ import pandas as pd
 Block: TypeAlias = str | list[str] | pd.DataFrame
 
 
+class WholeTable(pd.DataFrame):
+    """A small table that prints every column, where pandas would drop the middle ones."""
+
+    def __repr__(self) -> str:
+        return str(self.to_string())
+
+
 def notebook_html(title: str, *blocks: Block) -> str:
     """A title over paragraphs, lists and tables; empty ones are left out."""
     body = "".join(_block(block) for block in blocks if len(block))

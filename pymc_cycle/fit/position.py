@@ -7,6 +7,7 @@ import pandas as pd
 from pymc_cycle.analysis import clock, components, prediction, recessions
 from pymc_cycle.analysis.turning_points import TurningPoints, turning_points
 from pymc_cycle.checks import RandomSeed, whole_number
+from pymc_cycle.display import WholeTable
 from pymc_cycle.fit.base import FitBase
 
 
@@ -96,7 +97,7 @@ class FitPosition(FitBase):
             ``doubt`` that `diagnose` has about it.
         """
         table = clock.present_phase(self._posterior)
-        return table.assign(doubt=[self._doubt(label) for label in table.index])
+        return WholeTable(table.assign(doubt=[self._doubt(label) for label in table.index]))
 
     def clock(self) -> pd.DataFrame:
         """Each date's place on the clock, with its uncertainty ellipses.

@@ -216,3 +216,11 @@ def test_the_later_date_of_an_annual_series_is_named():
     facts = read(gather(at_prior_draws(model, 20))).facts
     (chance,) = (x for x in facts if x.label == "Probability of recession")
     assert chance.detail.endswith("% in 2030")
+
+
+def test_a_long_doubt_does_not_hide_the_printed_phase(monkeypatch):
+    fit, doubt = whole_fit(), "a doubt that is long" * 5
+    monkeypatch.setattr(type(fit), "_doubt", lambda *_: doubt)
+    table = fit.present_phase()
+    with pd.option_context("display.max_columns", 2):
+        assert all(x in str(table) for x in (table["phase"].iloc[0], "probability", doubt))
