@@ -116,3 +116,18 @@ def test_any_headline_takes_any_frequencies(y, indicators, tmp_path):
     for again in (pc.load(tmp_path / "fit.nc"), pickle.loads(pickle.dumps(fit))):
         assert json.dumps(again.model.spec.to_plain()) == json.dumps(fit.model.spec.to_plain())
         assert again.nowcast().series.equals(fit.nowcast().series)
+
+
+def test_a_strong_seasonal_pattern_hides_no_tie_and_feigns_none():
+    pattern = np.resize([0.97, 1, 1.01, 1.02], len(GDP))
+    assert model(MONTHLY[["production"]], GDP * pattern, seasonal=True).spec.kind == "joint"
+    noise = 100 * np.exp(np.random.default_rng(0).normal(0.002, 0.001, len(GDP)).cumsum())
+    alike = {"noise": pc.Indicator(pd.Series(noise * pattern, GDP.index), seasonal=True)}
+    with pytest.warns(pc.CycleWarning, match="no tie"):
+        assert model(alike, GDP * pattern, seasonal=True).spec.kind == "unrelated"
+
+
+def test_indicators_that_run_on_for_years_raise_a_doubt():
+    assert not list(model(MONTHLY, GDP[:-5]).spec.cautions())
+    with pytest.warns(pc.CycleWarning, match="ends in 2018Q2, and .* runs on to 2019-12"):
+        model(MONTHLY, GDP[:-6])

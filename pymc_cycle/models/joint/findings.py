@@ -26,9 +26,12 @@ _CLEAR_TIE, _CLEAR_ERRORS = 0.33, 3.3
 
 def _changes(spec: Any, i: int, span: int, lag: int, last: int) -> pd.Series:
     """Of the means of series ``i`` over ``span`` steps that end as one does at ``last``."""
-    own = spec.form.members[i].span
-    means = pd.Series(spec.values[:, i]).rolling(span, min_periods=span // own).mean()
-    return means.diff(lag).iloc[last % span :: span]
+    member = spec.form.members[i]
+    means = pd.Series(spec.values[:, i]).rolling(span, min_periods=span // member.span).mean()
+    changes = means.diff(lag).iloc[last % span :: span]
+    if member.seasons:  # a pattern would hide a tie, or feign one
+        changes -= changes.groupby(changes.index % spec.calendar.per_year).transform("median")
+    return changes
 
 
 def _correlation(spec: Any, i: int, j: int, lag: int | None, method: str) -> float:
@@ -88,6 +91,16 @@ def cautions(spec: Any) -> Iterator[Finding]:
                 indicators=(names[i], names[j]),
                 grave=True,
             )
+    if spec.begun > spec.data.per_year + 1:
+        latest = max(spec.indicators, key=lambda x: x.series.index[-1].end_time)
+        yield Finding(
+            code="stale_headline",
+            message=f"{spec.data.name!r} ends in {spec.data.index[-1]}, and {latest.name!r} runs "
+            f"on to {latest.series.index[-1]}. All that lies between is treated as unpublished.",
+            advice="Give a later release of the series, or end the indicators when it ends.",
+            caveat=f"the indicators run on for over a year after {spec.data.index[-1]}",
+            indicators=(latest.name,),
+        )
     for x in spec.indicators:
         if not x.seasonal and seasonal_p_value(x.modelled) < _SEASONAL_SIGNIFICANCE:
             yield Finding(
