@@ -14,6 +14,7 @@ from pymc_cycle.report.cycles import CycleReading
 from pymc_cycle.report.numbers import GROWTH, Scale
 from pymc_cycle.report.text import listed, sentence
 
+_VERY_LIKELY = 0.9
 _CONFIDENT = 0.8
 _STEPS = {12: "month", 4: "quarter", 1: "year"}
 
@@ -96,7 +97,10 @@ def headline(contents: Contents, cycles: list[CycleReading]) -> Headline:
         statement = "No reliable cycle."
     chances = contents.recession if contents.direction else None
     if chances is not None and (chance := chances.iloc[-1]) > 0.505:
-        statement += f" A recession is likelier than not, at {percent(chance)}."
+        how = "very likely" if chance > _VERY_LIKELY else "likelier than not"
+        statement += f" A recession is {how}, at {percent(chance)}"
+        rising = cycles and cycles[-1].phase in ("recovery", "expansion")
+        statement += ": phases follow the gap, and recessions the level." if rising else "."
     alarm = "Do not rely on these figures: the computation did not converge."
     return Headline(
         alarm="" if contents.diagnosis.converged else alarm,

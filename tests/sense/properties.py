@@ -113,7 +113,9 @@ def of_the_brief(fit):
     if found := re.search(r"Probability of recession: (.*?) now", text):
         chances = tables["recession_probabilities.csv"]
         now = chances.loc[~chances["forecast"], "probability"].iloc[-1]
-        if found[1] != percent(now) or ("likelier than not" in text) != (now > 0.505):
+        called = re.findall("A recession is (likelier than not|very likely)", text)
+        right = ["very likely" if now > 0.9 else "likelier than not"] if now > 0.505 else []
+        if found[1] != percent(now) or called != right:
             yield f"the chance of recession is not the table's: {found[0]}"
     for found in re.finditer(rf"(\S+), (?:on [a-z ]+|whole year): {number} \(95%", text):
         rows = tables["growth.csv"]
