@@ -11,7 +11,8 @@ from pymc_cycle.advice import Option, pieces
 HELP = (
     "a series that shares the cycle and gives a nowcast; repeat it for each. Its words are terms, "
     "as for --select, after a file if it is not FILE: --indicator INDPRO --indicator jobs.csv "
-    "Germany. A file alone gives all its series. Optional words: name=TEXT, log=yes|no, "
+    "Germany. Terms that name different series give one each: --indicator INDPRO UNRATE. "
+    "A file alone gives all its series. Optional words: name=TEXT, log=yes|no, "
     "trend=growing|wandering|stable, seasonal=yes|no, and the reading flags, as resample=monthly"
 )
 HELP_IN_UPDATE = (
