@@ -3,7 +3,7 @@
 python -m tests.benchmarks.long_series [--seeds 1 2 ..] [--compare 1 ..] [--short] [--avx2]
 
 Times are of the processor, with a warm cache. The release's fits are long, so for each seed they
-stop once they have taken `ENOUGH` times as long as ours; its time is then a lower bound.
+stop once they have taken ``--patience`` times as long as ours; its time is then a lower bound.
 """
 
 import argparse
@@ -20,7 +20,7 @@ from tests.benchmarks.convergence import COUNTRIES, PANDEMIC
 from tests.benchmarks.harness import RESULTS, markdown, remembered
 from tests.conftest import SHARED
 
-RELEASE, ENOUGH = "0fa9818", 4.1
+RELEASE = "0fa9818"
 ROOT = Path(__file__).parents[2]
 AVX2 = {"NUMBA_CPU_NAME": "znver3", "NUMBA_CPU_FEATURES": ""}
 
@@ -85,7 +85,7 @@ def main(args):
     compared = args.seeds if args.compare is None else args.compare
     ours = {seed: sum(measured("now", names, seed) for names in groups) for seed in args.seeds}
     for seed in compared:
-        left = ENOUGH * ours[seed]
+        left = args.patience * ours[seed]
         for names in groups:
             if left > 0:
                 left -= measured("release", names, seed, patience=left)
@@ -112,6 +112,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3, 4, 5])
     parser.add_argument("--compare", type=int, nargs="*", help="fewer seeds, for the release")
+    parser.add_argument("--patience", type=float, default=4.1)
     parser.add_argument("--short", action="store_true")
     parser.add_argument("--avx2", action="store_true")
     main(parser.parse_args())
