@@ -6,7 +6,6 @@ import json
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from pathlib import Path
@@ -14,11 +13,10 @@ from pathlib import Path
 import pandas as pd
 
 from tests.benchmarks.convergence import COUNTRIES
-from tests.benchmarks.harness import markdown, remembered
+from tests.benchmarks.harness import ROOT, markdown, remembered, unpack_release
 from tests.conftest import SHARED
 
 RELEASE = "1caed38"
-ROOT = Path(__file__).parents[2]
 POLAND = {"file": str(SHARED / "data" / "poland_gdp_yoy_paper.csv"), "reading": {}, "options": {}}
 EUROPE = {"file": str(SHARED / "data" / "europe_gdp_yoy.csv"), "options": {"level": True}}
 
@@ -33,10 +31,7 @@ class Version:
     def first_fit(self):
         folder = source = Path(self.stack.enter_context(tempfile.TemporaryDirectory()))
         if self.commit:
-            archive = folder / "release.tar"
-            subprocess.run(["git", "archive", "-o", archive, self.commit], cwd=ROOT, check=True)
-            with tarfile.open(archive) as files:
-                files.extractall(folder, filter="data")
+            unpack_release(self.commit, folder)
         else:
             source = ROOT
         start = time.time()

@@ -11,7 +11,6 @@ import resource
 import shutil
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from pathlib import Path
@@ -19,11 +18,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tests.benchmarks.harness import markdown
+from tests.benchmarks.harness import ROOT, markdown, unpack_release
 from tests.conftest import SHARED
 from tests.panel.gaps import cycle, shared_cycle
 
-RELEASE, ROOT = "0fa9818", Path(__file__).parents[2]
+RELEASE = "0fa9818"
 GDP = SHARED / "data" / "gdp_levels.csv"
 GERMANY = "fit", GDP, "--select", "DEU", "--seed", "1"
 # The overview's own models and seeds, with nothing asked of the fits.
@@ -41,10 +40,7 @@ class Tree:
         self.folder = folder
         folder.mkdir()
         if commit:
-            archive = folder / "release.tar"
-            subprocess.run(["git", "archive", "-o", archive, commit], cwd=ROOT, check=True)
-            with tarfile.open(archive) as files:
-                files.extractall(folder, filter="data")
+            unpack_release(commit, folder)
         else:
             shutil.copytree(ROOT / "pymc_cycle", folder / "pymc_cycle")
         compileall.compile_dir(folder / "pymc_cycle", quiet=1)

@@ -1,7 +1,10 @@
-"""What the benchmarks share: the real data, resumable results and Markdown tables."""
+"""What the benchmarks share: real data, past releases, resumable results and Markdown tables."""
 
+import io
 import json
 import re
+import subprocess
+import tarfile
 from pathlib import Path
 
 import pandas as pd
@@ -9,11 +12,18 @@ import pandas as pd
 import pymc_cycle as pc
 from tests.conftest import SHARED
 
+ROOT = Path(__file__).parents[2]
 RESULTS = Path(__file__).parent / "results"
 
 
 def series(name, **options):
     return pc.read_series(SHARED / "data" / f"{name}.csv", **options)
+
+
+def unpack_release(commit, folder):
+    archive = subprocess.check_output(["git", "archive", commit, "pymc_cycle"], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
 
 
 def remembered(study, key, work):

@@ -11,17 +11,15 @@ import json
 import os
 import subprocess
 import sys
-import tarfile
 from pathlib import Path
 
 import pandas as pd
 
 from tests.benchmarks.convergence import COUNTRIES, PANDEMIC
-from tests.benchmarks.harness import RESULTS, markdown, remembered
+from tests.benchmarks.harness import RESULTS, ROOT, markdown, remembered, unpack_release
 from tests.conftest import SHARED
 
 RELEASE = "0fa9818"
-ROOT = Path(__file__).parents[2]
 AVX2 = {"NUMBA_CPU_NAME": "znver3", "NUMBA_CPU_FEATURES": ""}
 
 
@@ -43,12 +41,7 @@ SHORT = {"Poland": case("poland_gdp_yoy_paper", level=False)} | {
 def release_tree():
     folder = RESULTS / RELEASE
     if not folder.exists():
-        RESULTS.mkdir(exist_ok=True)
-        archive = RESULTS / "release.tar"
-        command = ["git", "archive", "-o", archive, RELEASE, "pymc_cycle"]
-        subprocess.run(command, cwd=ROOT, check=True)
-        with tarfile.open(archive) as files:
-            files.extractall(folder, filter="data")
+        unpack_release(RELEASE, folder)
     return folder
 
 
